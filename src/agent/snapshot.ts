@@ -1,0 +1,55 @@
+/** What the agent shows to the outside. Reading it never computes a bound. */
+import type { Basis, HistoryPoint, LinkReport, Note, Status } from '../forecast/report.js';
+import type { LinkSettings } from '../forecast/settings.js';
+import type { HealthCounter } from '../sources/events.js';
+
+export interface SourceSnapshot {
+  /** The source's key in the configuration, such as `pcap` or `qdisc`. */
+  readonly kind: string;
+  readonly synthetic: boolean;
+  /** `ended` is a file read to its end: its last report stands, as the result for that file. */
+  readonly state: 'starting' | 'running' | 'stale' | 'failed' | 'ended';
+  /** Why it is stale or failed. */
+  readonly problem?: string;
+  /** Wall-clock time of the last data, in seconds since the epoch. */
+  readonly lastDataSeconds?: number;
+  readonly counters: Readonly<Record<HealthCounter, number>>;
+  /** The latest warning of each code. */
+  readonly warnings: readonly Note[];
+}
+
+export interface LinkSnapshot {
+  readonly name: string;
+  readonly settings: LinkSettings;
+  readonly source: SourceSnapshot;
+  /** The forecast's status, or `stale` if the source is stale or failed. Then the report's bounds must not be shown. */
+  readonly status: Status;
+  readonly report?: LinkReport;
+  /** The recent past, oldest first. */
+  history(): readonly HistoryPoint[];
+}
+
+/** An end-to-end bound over links of several agents. */
+export interface PathSnapshot {
+  readonly name: string;
+  readonly status: Status;
+  readonly reason?: string;
+  readonly basis?: Basis;
+  readonly method?: string;
+  readonly epsilon: number;
+  readonly backlogBytes?: number;
+  readonly delaySeconds?: number;
+  readonly sloDelaySeconds?: number;
+  readonly violationProbability?: number;
+  /** Failed queries to Prometheus since the start. */
+  readonly queryErrors: number;
+}
+
+export interface AgentView {
+  links(): readonly LinkSnapshot[];
+  paths(): readonly PathSnapshot[];
+  /** False before the links have started and during shutdown. */
+  isReady(): boolean;
+  /** Whether the last load of the configuration worked, and when one last did, in seconds since the epoch. */
+  reload(): { readonly successful: boolean; readonly lastSuccessSeconds: number };
+}

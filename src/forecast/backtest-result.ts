@@ -1,0 +1,27 @@
+import type { HistoryPoint, LinkReport } from './report.js';
+
+/** How one estimator's forecasts fared against the shadow queue. */
+export interface BacktestScore {
+  /** An estimator's name, or `rolling-quantile` for the baseline. */
+  readonly estimator: string;
+  /** The slots for which it gave a finite bound, even from a rejected model, and those that passed the bound. */
+  readonly slots: number;
+  readonly exceedances: number;
+  readonly promised: number;
+  /** Exceedances over slots; absent if it never gave a finite bound. */
+  readonly observed?: number;
+  /** The shares of forecasts that were finite, and that had the status `ok`. */
+  readonly finiteShare: number;
+  readonly okShare: number;
+  /** The mean finite bound, without the margin. */
+  readonly meanBoundBytes?: number;
+  /** Pinball loss over that of the rolling quantile, on the same slots. Below 1 beats it. */
+  readonly relativeLoss?: number;
+}
+
+export interface BacktestResult {
+  readonly scores: readonly BacktestScore[];
+  /** Of the chosen estimator. */
+  readonly history: readonly HistoryPoint[];
+  readonly last: LinkReport;
+}

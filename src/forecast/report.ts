@@ -1,0 +1,138 @@
+/**
+ * What the pipeline says about a link. A number that is `Infinity` means "no finite bound" (`null` in JSON, `+Inf` in
+ * metrics); a field that is absent is unknown. None is ever NaN.
+ */
+
+export const STATUSES = ['ok', 'warming-up', 'unstable', 'insufficient-data', 'model-rejected', 'stale'] as const;
+export type Status = (typeof STATUSES)[number];
+
+export const BASES = ['certified', 'calibrated'] as const;
+export type Basis = (typeof BASES)[number];
+
+/** A remark for the user in plain words. `code` is a fixed kebab-case name, such as `clipped-traffic`. */
+export interface Note {
+  readonly code: string;
+  readonly message: string;
+}
+
+/** Whether the window fits one model. */
+export interface ModelCheck {
+  readonly estimator: string;
+  readonly passed: boolean;
+  /** Why not, in plain words. */
+  readonly reason?: string;
+}
+
+/** The outlook for one target. All of it comes from the same tail curve as the bound. */
+export interface SloOutlook {
+  readonly slo: 'delay' | 'buffer';
+  /** The target as a backlog at the link's rate. */
+  readonly thresholdBytes: number;
+  readonly violationProbability: number;
+  readonly requiredRateBytesPerSecond?: number;
+}
+
+/** The backlog that is exceeded with this probability at most, margin included. */
+export interface TailPoint {
+  readonly probability: number;
+  readonly backlogBytes: number;
+}
+
+/** A bound on all slots of a span at once, margin included. */
+export interface SamplePathBound {
+  readonly spanSeconds: number;
+  readonly method: string;
+  readonly backlogBytes: number;
+  /** Every method that applied, by name. */
+  readonly backlogBytesByMethod: Readonly<Record<string, number>>;
+  /** That the buffer overflows at any time in the span; absent without a buffer. */
+  readonly overflowProbability?: number;
+}
+
+export interface Forecast {
+  readonly status: Status;
+  /** Why the status is not `ok`, in plain words. */
+  readonly reason?: string;
+  readonly basis?: Basis;
+  /** The estimator behind the bound: for `auto`, the one that it chose. */
+  readonly model?: string;
+  readonly method?: string;
+  /**
+   * The bound, margin included. Absent while warming up. With `model-rejected` it is the figure that the rejected
+   * model would give, which promises nothing: it has no basis, and is not exported as a bound.
+   */
+  readonly backlogBytes?: number;
+  readonly delaySeconds?: number;
+  readonly marginBytes: number;
+  readonly marginSeconds: number;
+  readonly slos: readonly SloOutlook[];
+  readonly samplePath?: SamplePathBound;
+  /** From likely to rare; finite points only. */
+  readonly tailCurve: readonly TailPoint[];
+  /** The fitted values, by camel-case name with the unit in it. */
+  readonly parameters: Readonly<Record<string, number>>;
+  readonly checks: readonly ModelCheck[];
+  readonly notes: readonly Note[];
+}
+
+/** Totals since the start: the slots that a published bound covered, and those in which the shadow queue passed it. */
+export interface Audit {
+  readonly slots: number;
+  readonly exceedances: number;
+}
+
+/** The queue of a whole link, or of one class. */
+export interface QueueReport {
+  readonly forecast: Forecast;
+  /** Mean traffic in the window over the rate. */
+  readonly load?: number;
+  readonly shadowBacklogBytes?: number;
+  /** The largest shadow backlog since the report before. */
+  readonly shadowPeakBytes?: number;
+  readonly audit: Audit;
+}
+
+/** One point of an MGF bound, free of the slot length. */
+export interface EnvelopePoint {
+  readonly thetaPerByte: number;
+  readonly sigmaBytes: number;
+  readonly rhoBytesPerSecond: number;
+}
+
+/** The link's traffic as an MGF bound on a fixed grid of theta, for bounds along a path. */
+export interface Envelope {
+  readonly basis: Basis;
+  readonly model: string;
+  /** The chance that this estimate is wrong. */
+  readonly alpha: number;
+  readonly meanBytesPerSecond: number;
+  /** By rising theta; finite points only. */
+  readonly points: readonly EnvelopePoint[];
+}
+
+export interface LinkReport extends QueueReport {
+  /** The first slot that the forecast covers. Slot 0 starts at the first timestamp. */
+  readonly slot: number;
+  readonly rateBytesPerSecond?: number;
+  readonly peakBytesPerSecond?: number;
+  /** The share of the window that holds data, from 0 to 1. */
+  readonly windowFill: number;
+  /** All bytes seen so far. */
+  readonly arrivedBytes: number;
+  /** The real queue now, and at its largest since the report before, where the source reads it. */
+  readonly realBacklogBytes?: number;
+  readonly realPeakBytes?: number;
+  readonly classes: readonly (QueueReport & { readonly name: string })[];
+  readonly envelope?: Envelope;
+}
+
+/** One moment of a link's past, for plots. */
+export interface HistoryPoint {
+  /** Data time since the first timestamp. */
+  readonly seconds: number;
+  /** The bound that was in force over the stretch that ends here. */
+  readonly boundBytes?: number;
+  /** The largest backlogs over that stretch. */
+  readonly shadowBytes?: number;
+  readonly realBytes?: number;
+}

@@ -1,0 +1,119 @@
+/** What the user asks of one link, with the defaults that `run`, `analyze` and `backtest` share. */
+import { InputError } from '../support/errors.js';
+import { formatSeconds } from '../support/format.js';
+import { NS_PER_SECOND } from '../support/units.js';
+
+export const ESTIMATOR_NAMES = [
+  'auto',
+  'exponential',
+  'dkw',
+  'markov',
+  'binomial-band',
+  'compound-poisson',
+  'markov-levels',
+  'fbm',
+  'calibrated',
+] as const;
+export type EstimatorName = (typeof ESTIMATOR_NAMES)[number];
+
+export const METHOD_NAMES = ['best', 'union', 'martingale'] as const;
+export type MethodName = (typeof METHOD_NAMES)[number];
+
+export const DEFAULT_SLOT_NS = 10e6;
+export const DEFAULT_HORIZON_NS = 15e9;
+export const DEFAULT_EPSILON = 1e-3;
+export const MAX_WINDOW_SLOTS = 20_000_000;
+export const MAX_HORIZON_SLOTS = 1_000_000;
+export const MAX_CLASSES = 16;
+const MIN_SLOT_NS = 1000;
+const MIN_EPSILON = 1e-15;
+const DEFAULT_WINDOW_NS = 300e9;
+const DEFAULT_REFRESH_NS = 1e9;
+/** With coarse slots, five minutes would be too few slots to learn from. */
+const LEAST_DEFAULT_WINDOW_SLOTS = 1000;
+/** An Ethernet frame with two VLAN tags, checksum, preamble and gap. */
+const DEFAULT_MAX_PACKET_BYTES = 1546;
+
+export interface TrafficClass {
+  readonly name: string;
+  /** Higher is served first. It matters only under priority scheduling. */
+  readonly priority: number;
+}
+
+export interface LinkSettings {
+  /** Absent when the source reports it. */
+  readonly rateBytesPerSecond?: number;
+  readonly peakBytesPerSecond?: number;
+  /** The largest packet that can arrive, for the compound Poisson estimator. */
+  readonly maxPacketBytes: number;
+  readonly slotNs: number;
+  readonly windowSlots: number;
+  readonly refreshSlots: number;
+  /** Absent for the steady state. */
+  readonly horizonSlots?: number;
+  /** The span of the sample-path bound; absent for none. */
+  readonly samplePathSlots?: number;
+  readonly epsilon: number;
+  readonly alpha: number;
+  readonly estimator: EstimatorName;
+  readonly method: MethodName;
+  readonly sloDelaySeconds?: number;
+  readonly bufferBytes?: number;
+  /** In the order of the source's class indices, the catch-all class included. Empty for an undivided link. */
+  readonly classes: readonly TrafficClass[];
+  readonly scheduling: 'fifo' | 'priority';
+  readonly independentClasses: boolean;
+  /** Whether to fit the envelope that other agents need for bounds along a path. */
+  readonly exportEnvelope: boolean;
+}
+
+type InSlots = 'windowSlots' | 'refreshSlots' | 'horizonSlots' | 'samplePathSlots';
+
+export interface LinkOptions extends Partial<Omit<LinkSettings, InSlots>> {
+  readonly windowNs?: number;
+  readonly refreshNs?: number;
+  /** Absent or zero for the steady state. */
+  readonly horizonNs?: number;
+  /** Defaults to the horizon. */
+  readonly samplePathNs?: number;
+}
+
+/** Fills in the defaults, and refuses settings that contradict each other or pass a limit. */
+export function linkSettings(options: LinkOptions): LinkSettings {
+  const { slotNs = DEFAULT_SLOT_NS, epsilon = DEFAULT_EPSILON, alpha = epsilon / 10, classes = [] } = options;
+  if (!(slotNs >= MIN_SLOT_NS)) throw new InputError('the slot must be at least 1us');
+  if (!(epsilon >= MIN_EPSILON && epsilon < 1)) throw new InputError(`epsilon must be from ${MIN_EPSILON} to below 1`);
+  if (!(alpha >= MIN_EPSILON / 10)) throw new InputError(`alpha must be at least ${MIN_EPSILON / 10}`);
+  if (classes.length > MAX_CLASSES) throw new InputError(`a link may have at most ${MAX_CLASSES} classes`);
+
+  const inSlots = (name: string, durationNs: number, limit: number): number => {
+    const slots = Math.max(1, Math.ceil(durationNs / slotNs - 1e-9));
+    if (slots <= limit) return slots;
+    const [duration, slot] = [durationNs, slotNs].map((ns) => formatSeconds(ns / NS_PER_SECOND));
+    throw new InputError(
+      `a ${name} of ${duration} is more than ${limit} slots of ${slot}; shorten it or lengthen the slot`,
+    );
+  };
+  const windowNs = options.windowNs ?? Math.max(DEFAULT_WINDOW_NS, LEAST_DEFAULT_WINDOW_SLOTS * slotNs);
+  const { horizonNs, samplePathNs = horizonNs } = options;
+  return {
+    rateBytesPerSecond: options.rateBytesPerSecond,
+    peakBytesPerSecond: options.peakBytesPerSecond,
+    maxPacketBytes: options.maxPacketBytes ?? DEFAULT_MAX_PACKET_BYTES,
+    slotNs,
+    windowSlots: inSlots('window', windowNs, MAX_WINDOW_SLOTS),
+    refreshSlots: inSlots('refresh', options.refreshNs ?? DEFAULT_REFRESH_NS, MAX_WINDOW_SLOTS),
+    horizonSlots: horizonNs ? inSlots('horizon', horizonNs, MAX_HORIZON_SLOTS) : undefined,
+    samplePathSlots: samplePathNs ? inSlots('sample path', samplePathNs, MAX_HORIZON_SLOTS) : undefined,
+    epsilon,
+    alpha,
+    estimator: options.estimator ?? 'auto',
+    method: options.method ?? 'best',
+    sloDelaySeconds: options.sloDelaySeconds,
+    bufferBytes: options.bufferBytes,
+    classes,
+    scheduling: options.scheduling ?? 'fifo',
+    independentClasses: options.independentClasses ?? false,
+    exportEnvelope: options.exportEnvelope ?? false,
+  };
+}

@@ -1,0 +1,91 @@
+/**
+ * What every source produces. Times are integer nanoseconds on the source's own clock: a batch has one `bigint`
+ * origin, and offsets from it that are whole numbers below 2^53 in size (they may be negative).
+ *
+ * A batch's arrays may be longer than `count`, and the source may reuse them once the next event is asked for.
+ */
+
+/** Bytes that arrived at known instants: packets, or the rows of a series. */
+export interface ArrivalBatch {
+  readonly kind: 'arrivals';
+  readonly originNs: bigint;
+  readonly count: number;
+  /** In arrival order, which may differ slightly from the order in time. */
+  readonly offsetNs: Float64Array;
+  readonly bytes: Float64Array;
+  /** Whether each entry is one packet, so that packet sizes are known. */
+  readonly perPacket: boolean;
+  /** Each entry's position in the link's list of classes; absent when the link has none. */
+  readonly classIndex?: Uint8Array;
+}
+
+/**
+ * Bytes that arrived at unknown instants between two readings of a counter. Intervals are in order and do not
+ * overlap. Time that no interval covers is missing data. Their bytes are spread evenly over the slots they touch,
+ * so a source must leave out an interval that is long enough to hide a burst.
+ */
+export interface IntervalBatch {
+  readonly kind: 'intervals';
+  readonly originNs: bigint;
+  readonly count: number;
+  readonly startNs: Float64Array;
+  readonly endNs: Float64Array;
+  readonly bytes: Float64Array;
+  /** The real queue at the end of each interval, where the source can read it. */
+  readonly backlogBytes?: Float64Array;
+}
+
+/** A source of arrivals saw no more traffic up to this time: the link was idle. It also starts the first slot. */
+export interface Tick {
+  readonly kind: 'tick';
+  readonly timeNs: bigint;
+}
+
+/** A source of arrivals was blind, or its clock jumped. Time resumes with the next arrival or tick. */
+export interface Gap {
+  readonly kind: 'gap';
+}
+
+/** What the source knows of the link. A value that the user configured wins over these. */
+export interface Capacity {
+  readonly kind: 'capacity';
+  readonly rateBytesPerSecond?: number;
+  readonly peakBytesPerSecond?: number;
+}
+
+export const HEALTH_COUNTERS = [
+  /** Packets that the capture missed, so that traffic is under-counted. */
+  'droppedPackets',
+  /** Packets that the measured queue dropped. They are counted as offered load. */
+  'queueDroppedPackets',
+  /** Packets that came after their slot was closed. They are counted in the oldest open slot. */
+  'latePackets',
+  'latePolls',
+  'gaps',
+  /** Slots for which there is no data. */
+  'lostSlots',
+  'resets',
+  'restarts',
+  'errors',
+] as const;
+
+export type HealthCounter = (typeof HEALTH_COUNTERS)[number];
+
+/** Adds to one of the link's health counters. Gaps, lost slots and late packets are counted when slots are cut. */
+export interface HealthEvent {
+  readonly kind: 'health';
+  readonly counter: HealthCounter;
+  readonly amount: number;
+}
+
+/** Something the user should know, in plain words. `code` is a fixed kebab-case name for the kind of problem. */
+export interface Warning {
+  readonly kind: 'warning';
+  readonly code: string;
+  readonly message: string;
+}
+
+export type SourceEvent = ArrivalBatch | IntervalBatch | Tick | Gap | Capacity | HealthEvent | Warning;
+
+/** A source is pulled, which gives back-pressure. It throws an `InputError` when it cannot go on. */
+export type Source = AsyncIterable<SourceEvent>;
