@@ -1,0 +1,63 @@
+/**
+ * The text of /metrics. Every scrape starts from an empty registry and one snapshot, so no series outlives its link
+ * and no value its report. Samples are handed over directly: prom-client's `Gauge` would sort and hash the labels of
+ * each, and its hash can confuse two links whose names hold commas and colons.
+ */
+import { type Metric, Registry } from 'prom-client';
+import type { AgentView } from '../../agent/snapshot.js';
+import { publishedPath, publishedQueues } from '../published.js';
+import { AGENT_FAMILIES, PATH_FAMILIES } from './agent-families.js';
+import type { Family, Labels } from './family.js';
+import { LINK_FAMILIES } from './link-families.js';
+import { QUEUE_FAMILIES, type QueueSubject } from './queue-families.js';
+
+export const METRICS_CONTENT_TYPE: string = Registry.PROMETHEUS_CONTENT_TYPE;
+
+interface Sample {
+  readonly labels: Labels;
+  /** prom-client escapes and joins these once for all samples that share the object. */
+  readonly sharedLabels: Labels;
+  readonly value: number;
+}
+
+type Labelled<Subject> = readonly [Labels, Subject];
+
+function samplesOf<Subject>(family: Family<Subject>, subjects: readonly Labelled<Subject>[]): Sample[] {
+  const samples: Sample[] = [];
+  for (const [sharedLabels, subject] of subjects) {
+    const reading = family.read(subject) ?? [];
+    for (const [labels, value] of typeof reading === 'number' ? [[{}, reading] as const] : reading) {
+      if (value !== undefined && !Number.isNaN(value)) samples.push({ labels, sharedLabels, value });
+    }
+  }
+  return samples;
+}
+
+export function metricsText(view: AgentView): Promise<string> {
+  const registry = new Registry();
+  const register = <Subject>(families: readonly Family<Subject>[], subjects: readonly Labelled<Subject>[]): void => {
+    for (const family of families) {
+      const values = samplesOf(family, subjects);
+      const metric = { name: family.name, get: () => ({ ...family, values }) };
+      if (values.length > 0) registry.registerMetric(metric as unknown as Metric);
+    }
+  };
+  const links = view.links();
+  const queues = links.flatMap(({ name: link, status, report, settings }) =>
+    publishedQueues({ status, report, settings }).map((queue): Labelled<QueueSubject> => [
+      queue.name === undefined ? { link } : { link, class: queue.name },
+      { ...queue, settings },
+    ]),
+  );
+  register(QUEUE_FAMILIES, queues);
+  register(
+    LINK_FAMILIES,
+    links.map((link) => [{ link: link.name }, link]),
+  );
+  register(
+    PATH_FAMILIES,
+    view.paths().map((path) => [{ path: path.name }, publishedPath(path)]),
+  );
+  register(AGENT_FAMILIES, [[{}, view]]);
+  return registry.metrics();
+}

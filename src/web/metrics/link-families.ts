@@ -1,0 +1,100 @@
+/** Metrics of a link as a whole: its settings, its source, and its envelope. */
+import type { LinkSnapshot } from '../../agent/snapshot.js';
+import type { EnvelopePoint } from '../../forecast/report.js';
+import type { HealthCounter } from '../../sources/events.js';
+import { NS_PER_SECOND } from '../../support/units.js';
+import { freshReport } from '../published.js';
+import { codesOf, type Family, family, oneOf, type Reading, snakeCase } from './family.js';
+
+const SOURCE_STATES = ['starting', 'running', 'stale', 'failed', 'ended'] as const;
+
+const HEALTH_HELP: Readonly<Record<HealthCounter, string>> = {
+  droppedPackets: 'Packets that the capture missed, so that traffic is under-counted.',
+  queueDroppedPackets: 'Packets that the measured queue dropped. They count as offered load.',
+  latePackets: 'Packets that came after their slot was closed.',
+  latePolls: 'Readings of a counter that came too late.',
+  gaps: 'Stretches of time for which there is no data.',
+  lostSlots: 'Slots for which there is no data.',
+  resets: 'Times that a counter was reset or made an impossible step.',
+  restarts: 'Times that the source was started again.',
+  errors: 'Failed reads and other errors of the source.',
+};
+
+function perTheta(link: LinkSnapshot, read: (point: EnvelopePoint) => number): Reading {
+  return freshReport(link)?.envelope?.points.map((point) => [{ theta: String(point.thetaPerByte) }, read(point)]);
+}
+
+export const LINK_FAMILIES: readonly Family<LinkSnapshot>[] = [
+  family('statnc_link_info', "The kind of the link's source, and whether its traffic is made up.", ({ source }) => [
+    [{ source: source.kind, synthetic: String(source.synthetic) }, 1],
+  ]),
+  family(
+    'statnc_link_rate_bytes_per_second',
+    'The rate at which the link serves its queue.',
+    (link) => link.settings.rateBytesPerSecond ?? freshReport(link)?.rateBytesPerSecond,
+  ),
+  family(
+    'statnc_link_peak_bytes_per_second',
+    'The most that can arrive.',
+    (link) => link.settings.peakBytesPerSecond ?? freshReport(link)?.peakBytesPerSecond,
+  ),
+  family('statnc_slot_seconds', 'The time step.', (link) => link.settings.slotNs / NS_PER_SECOND),
+  family('statnc_epsilon', 'The budget: how often a bound or target may be exceeded.', (link) => link.settings.epsilon),
+  family('statnc_slo_delay_seconds', 'The delay target.', (link) => link.settings.sloDelaySeconds),
+  family(
+    'statnc_window_fill_ratio',
+    'The share of the window that holds data.',
+    (link) => freshReport(link)?.windowFill,
+  ),
+  family('statnc_arrived_bytes_total', 'Traffic offered to the link.', (link) => link.report?.arrivedBytes),
+  family(
+    'statnc_real_backlog_bytes',
+    'The real queue now, where the source reads it.',
+    (link) => freshReport(link)?.realBacklogBytes,
+  ),
+  family(
+    'statnc_real_backlog_peak_bytes',
+    'The largest real backlog during the last refresh.',
+    (link) => freshReport(link)?.realPeakBytes,
+  ),
+
+  family('statnc_source_state', "1 for the source's present state, 0 for the others.", ({ source }) =>
+    oneOf('state', SOURCE_STATES, source.state),
+  ),
+  family(
+    'statnc_source_last_data_timestamp_seconds',
+    'When the source last gave data, since the epoch.',
+    ({ source }) => source.lastDataSeconds,
+  ),
+  family('statnc_source_warning', 'A kind of warning that the source has given.', ({ source }) =>
+    codesOf(source.warnings),
+  ),
+  ...Object.entries(HEALTH_HELP).map(([counter, help]) =>
+    family<LinkSnapshot>(
+      `statnc_source_${snakeCase(counter)}_total`,
+      help,
+      ({ source }) => source.counters[counter as HealthCounter],
+    ),
+  ),
+
+  family('statnc_envelope_info', "What the link's envelope rests on: its basis and model.", (link) => {
+    const envelope = freshReport(link)?.envelope;
+    return envelope && [[{ basis: envelope.basis, model: envelope.model }, 1]];
+  }),
+  family(
+    'statnc_envelope_alpha',
+    'The chance that the envelope is wrong.',
+    (link) => freshReport(link)?.envelope?.alpha,
+  ),
+  family(
+    'statnc_envelope_mean_bytes_per_second',
+    "The envelope's mean rate.",
+    (link) => freshReport(link)?.envelope?.meanBytesPerSecond,
+  ),
+  family('statnc_envelope_sigma_bytes', "The envelope's burst term at theta, which is per byte.", (link) =>
+    perTheta(link, (point) => point.sigmaBytes),
+  ),
+  family('statnc_envelope_rho_bytes_per_second', "The envelope's rate at theta, which is per byte.", (link) =>
+    perTheta(link, (point) => point.rhoBytesPerSecond),
+  ),
+];

@@ -1,0 +1,100 @@
+/** Metrics of one queue: a whole link, or one of its classes. */
+import { type SloOutlook, STATUSES } from '../../forecast/report.js';
+import type { LinkSettings } from '../../forecast/settings.js';
+import { NS_PER_SECOND } from '../../support/units.js';
+import type { PublishedQueue } from '../published.js';
+import { codesOf, type Family, family, type Labels, oneOf, type Reading, snakeCase } from './family.js';
+
+export interface QueueSubject extends PublishedQueue {
+  readonly settings: LinkSettings;
+}
+
+/** These come from the configuration alone, so a series goes on when `auto` changes its model. */
+function question({ estimator, horizonSlots, slotNs }: LinkSettings): Labels {
+  return { estimator, horizon: horizonSlots ? `${(horizonSlots * slotNs) / NS_PER_SECOND}s` : 'steady' };
+}
+
+function bound({ settings }: QueueSubject, value: number | undefined): Reading {
+  return [[{ ...question(settings), epsilon: String(settings.epsilon) }, value]];
+}
+
+function perSlo(queue: QueueSubject, labels: Labels, read: (outlook: SloOutlook) => number | undefined): Reading {
+  return queue.forecast?.slos.map((outlook) => [{ ...labels, slo: outlook.slo }, read(outlook)]);
+}
+
+export const QUEUE_FAMILIES: readonly Family<QueueSubject>[] = [
+  family('statnc_status', "1 for the queue's present status, 0 for the others.", (queue) =>
+    oneOf('status', STATUSES, queue.status),
+  ),
+  family('statnc_backlog_bound_bytes', 'Backlog exceeded with probability epsilon at most, margin included.', (queue) =>
+    bound(queue, queue.forecast?.backlogBytes),
+  ),
+  family('statnc_delay_bound_seconds', 'Delay exceeded with probability epsilon at most, margin included.', (queue) =>
+    bound(queue, queue.forecast?.delaySeconds),
+  ),
+  family('statnc_bound_info', 'What the bound rests on: its basis, model and method.', ({ forecast }) =>
+    forecast?.basis ? [[{ basis: forecast.basis, model: forecast.model ?? '', method: forecast.method ?? '' }, 1]] : [],
+  ),
+  family('statnc_margin_bytes', 'The part of the backlog bound that covers bursts inside a slot.', ({ forecast }) =>
+    forecast?.backlogBytes === undefined ? undefined : forecast.marginBytes,
+  ),
+  family('statnc_margin_seconds', 'The part of the delay bound that covers bursts inside a slot.', ({ forecast }) =>
+    forecast?.delaySeconds === undefined ? undefined : forecast.marginSeconds,
+  ),
+  family('statnc_violation_probability', 'Bound on the chance that the delay target or buffer is exceeded.', (queue) =>
+    perSlo(queue, question(queue.settings), (outlook) => outlook.violationProbability),
+  ),
+  family('statnc_required_rate_bytes_per_second', 'The least rate that meets the target at epsilon.', (queue) =>
+    perSlo(
+      queue,
+      { ...question(queue.settings), epsilon: String(queue.settings.epsilon) },
+      (outlook) => outlook.requiredRateBytesPerSecond,
+    ),
+  ),
+  family('statnc_slo_threshold_bytes', "The target as a backlog at the link's rate.", (queue) =>
+    perSlo(queue, {}, (outlook) => outlook.thresholdBytes),
+  ),
+  family(
+    'statnc_sample_path_backlog_bound_bytes',
+    'Backlog exceeded at any time in the span with probability epsilon at most.',
+    ({ settings: { estimator, epsilon }, forecast: { samplePath } = {} }) =>
+      samplePath && [
+        [{ estimator, epsilon: String(epsilon), span: `${samplePath.spanSeconds}s` }, samplePath.backlogBytes],
+      ],
+  ),
+  family(
+    'statnc_sample_path_overflow_probability',
+    'Bound on the chance that the buffer overflows at any time in the span.',
+    ({ settings: { estimator }, forecast: { samplePath } = {} }) =>
+      samplePath && [[{ estimator, span: `${samplePath.spanSeconds}s` }, samplePath.overflowProbability]],
+  ),
+  family('statnc_load_ratio', "Mean traffic in the window over the link's rate.", (queue) => queue.load),
+  family(
+    'statnc_shadow_backlog_bytes',
+    "Backlog now, from replaying the measured traffic at the link's rate.",
+    (queue) => queue.shadowBacklogBytes,
+  ),
+  family(
+    'statnc_shadow_backlog_peak_bytes',
+    'The largest shadow backlog during the last refresh.',
+    (queue) => queue.shadowPeakBytes,
+  ),
+  family('statnc_audit_slots_total', 'Slots that a published bound covered.', (queue) => queue.audit?.slots),
+  family(
+    'statnc_audit_exceedances_total',
+    'Audited slots in which the shadow queue passed the bound.',
+    (queue) => queue.audit?.exceedances,
+  ),
+  family('statnc_model_check_passed', 'Whether the window fits the model.', ({ forecast }) =>
+    [...new Set(forecast?.checks.map((check) => check.estimator))].map((model) => [
+      { model },
+      Number(forecast?.checks.every((check) => check.passed || check.estimator !== model)),
+    ]),
+  ),
+  family('statnc_model_parameter', 'A fitted value of the model, in the unit that its name gives.', ({ forecast }) =>
+    Object.entries(forecast?.parameters ?? {}).map(([name, value]) => [{ parameter: snakeCase(name) }, value]),
+  ),
+  family('statnc_note', 'A remark that applies to the present forecast, such as clipped-traffic.', ({ forecast }) =>
+    codesOf(forecast?.notes),
+  ),
+];

@@ -1,0 +1,55 @@
+/** What may be shown of a link. Metrics, the API and the page all go through here, so they withhold the same things. */
+import type { LinkSnapshot, PathSnapshot } from '../agent/snapshot.js';
+import type { Forecast, LinkReport, QueueReport, Status } from '../forecast/report.js';
+
+/** The queue of a whole link, or of the class `name`. */
+export interface PublishedQueue extends Partial<QueueReport> {
+  readonly name?: string;
+  readonly status: Status;
+}
+
+function promisesSomething(status: Status): boolean {
+  return status !== 'model-rejected' && status !== 'stale' && status !== 'warming-up';
+}
+
+/** The last report, unless it is too old to describe the present. */
+export function freshReport(link: Pick<LinkSnapshot, 'status' | 'report'>): LinkReport | undefined {
+  return link.status === 'stale' ? undefined : link.report;
+}
+
+function publishedForecast(forecast: Forecast): Forecast {
+  if (!promisesSomething(forecast.status)) {
+    const withheld = { basis: undefined, backlogBytes: undefined, delaySeconds: undefined, samplePath: undefined };
+    return { ...forecast, ...withheld, slos: [], tailCurve: [] };
+  }
+  if (forecast.backlogBytes !== Infinity) return forecast;
+  return { ...forecast, slos: forecast.slos.map((slo) => ({ ...slo, violationProbability: 1 })) };
+}
+
+/** The whole link first, then its classes. A stale queue keeps only its audit, which is a total and not a reading. */
+export function publishedQueues(link: Pick<LinkSnapshot, 'status' | 'report' | 'settings'>): PublishedQueue[] {
+  const publish = (queue: QueueReport | undefined, name?: string): PublishedQueue => {
+    if (!queue || link.status === 'stale') return { name, status: link.status, audit: queue?.audit };
+    const { forecast, load, shadowBacklogBytes, shadowPeakBytes, audit } = queue;
+    const { status } = forecast;
+    return { name, status, forecast: publishedForecast(forecast), load, shadowBacklogBytes, shadowPeakBytes, audit };
+  };
+  const classes = link.report
+    ? link.report.classes.map((queue) => publish(queue, queue.name))
+    : link.settings.classes.map(({ name }) => publish(undefined, name));
+  return [publish(link.report), ...classes];
+}
+
+export function publishedPath(path: PathSnapshot): PathSnapshot {
+  if (!promisesSomething(path.status)) {
+    return {
+      ...path,
+      basis: undefined,
+      backlogBytes: undefined,
+      delaySeconds: undefined,
+      violationProbability: undefined,
+    };
+  }
+  const isHopeless = path.delaySeconds === Infinity && path.sloDelaySeconds !== undefined;
+  return isHopeless ? { ...path, violationProbability: 1 } : path;
+}
