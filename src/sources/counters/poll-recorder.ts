@@ -1,0 +1,86 @@
+/** Places in time the traffic of a local counter that is polled once a slot, so that a late poll hides no burst. */
+import { NS_PER_SECOND } from '../../support/units.js';
+import { EventBuffer, NO_DATA } from './event-buffer.js';
+import { type CounterLink, OfferedLoad, type Reading, type Step } from './offered-load.js';
+import { RefreshDetector, slowCounterAdvice } from './refresh-detector.js';
+
+/** An interval of more slots than this comes from a late poll. */
+const ON_TIME_SLOTS = 1.5;
+/** Past this, taking the worst case would invent a burst that swamps the bound, so the interval is missing data. */
+const USABLE_SLOTS = 5.5;
+const POLLS_PER_REVIEW = 1000;
+const TOLERABLE_LATE_POLLS = 20;
+
+export class PollRecorder {
+  readonly events = new EventBuffer();
+  readonly load: OfferedLoad;
+  /** Steady jumps above the peak cannot be traffic. Those that are only above the rate may be. */
+  private readonly abovePeak: RefreshDetector;
+  private readonly aboveRate: RefreshDetector;
+  private readonly slotNs: number;
+  private started = false;
+  private polls = 0;
+  private latePolls = 0;
+
+  constructor(link: CounterLink) {
+    this.slotNs = link.slotNs;
+    this.load = new OfferedLoad(link, this.events);
+    this.abovePeak = new RefreshDetector(2.5 * link.slotNs, link.slotNs);
+    this.aboveRate = new RefreshDetector(2.5 * link.slotNs, link.slotNs);
+  }
+
+  record(reading: Reading): void {
+    const step = this.load.step(reading);
+    if (!step) return;
+    const slots = Number(step.endNs - step.startNs) / this.slotNs;
+    this.reviewLateness(slots > ON_TIME_SLOTS);
+    // The kernel keeps a queue's own counters current. Only a driver's can lag.
+    if (step.backlogBytes === undefined && this.isSlowCounter(step, slots)) return;
+    if (slots > USABLE_SLOTS) return;
+    // Polls are due at multiples of the slot, and slots start with the first interval: this lines the two up.
+    const startNs = this.started ? step.startNs : step.startNs - (step.startNs % BigInt(this.slotNs));
+    this.started = true;
+    const burstStartNs = slots > ON_TIME_SLOTS ? this.latestStartNs(step) : startNs;
+    this.events.interval(startNs, burstStartNs, 0, step.backlogBytes);
+    this.events.interval(burstStartNs, step.endNs, step.bytes, step.backlogBytes);
+  }
+
+  /** The bytes of a late poll are taken to have come last and as fast as they can, which leaves the longest queue. */
+  private latestStartNs({ startNs, endNs, bytes }: Step): bigint {
+    const atPeakNs = (bytes / (this.load.peakBytesPerSecond ?? Infinity)) * NS_PER_SECOND;
+    const latestNs = endNs - BigInt(Math.ceil(Math.max(this.slotNs, atPeakNs)));
+    return latestNs > startNs ? latestNs : startNs;
+  }
+
+  private reviewLateness(isLate: boolean): void {
+    if (isLate) {
+      this.events.count('latePolls');
+      if (++this.latePolls === TOLERABLE_LATE_POLLS) {
+        this.events.warn(
+          'late-polls',
+          'over 2% of polls came late, which loosens the bound; give the agent more CPU or lengthen the slot',
+        );
+      }
+    }
+    if (++this.polls === POLLS_PER_REVIEW) this.polls = this.latePolls = 0;
+  }
+
+  private isSlowCounter({ endNs, bytes }: Step, slots: number): boolean {
+    const { abovePeak, aboveRate, load, events } = this;
+    if (bytes > 0) {
+      const bytesPerSecond = (bytes * NS_PER_SECOND) / (Math.max(ON_TIME_SLOTS, slots) * this.slotNs);
+      abovePeak.changed(endNs, bytesPerSecond > (load.peakBytesPerSecond ?? Infinity));
+      aboveRate.changed(endNs, bytesPerSecond > (load.rateBytesPerSecond ?? Infinity));
+      if (abovePeak.periodNs) {
+        events.warn(NO_DATA, `${slowCounterAdvice(abovePeak.periodNs)}, or use a qdisc or tcpdump source`);
+      } else if (aboveRate.periodNs) {
+        const advice = slowCounterAdvice(aboveRate.periodNs);
+        events.warn(
+          'slow-counter',
+          `unless the traffic really comes in regular bursts, as the bound assumes, ${advice}`,
+        );
+      }
+    }
+    return abovePeak.periodNs !== undefined;
+  }
+}

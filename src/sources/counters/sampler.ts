@@ -1,0 +1,83 @@
+/** The main thread's side of the sampling thread, which runs while any link needs it. */
+import { Worker } from 'node:worker_threads';
+import type { SourceEvent } from '../events.js';
+import type { CounterLink } from './offered-load.js';
+import type { ProbeTarget, SamplerCommand, SamplerDelivery } from './probe.js';
+
+export const MIN_POLLED_SLOT_NS = 1e6;
+/** A link that is further behind than this loses its oldest readings, which then count as missing data. */
+const MAX_WAITING_DELIVERIES = 8;
+const RESTART_MS = 1000;
+
+interface Subscriber {
+  readonly command: SamplerCommand;
+  receive(events: SourceEvent[]): void;
+}
+
+const subscribers = new Map<number, Subscriber>();
+const doorbell = new Int32Array(new SharedArrayBuffer(4));
+let thread: Worker | undefined;
+let nextId = 0;
+
+function send(command: SamplerCommand): void {
+  thread?.postMessage(command);
+  Atomics.add(doorbell, 0, 1);
+  Atomics.notify(doorbell, 0);
+}
+
+function startThread(): void {
+  if (thread || subscribers.size === 0) return;
+  const started = (thread = new Worker(new URL('./sampler-thread.js', import.meta.url), {
+    workerData: doorbell,
+    resourceLimits: { maxYoungGenerationSizeMb: 3 },
+  }));
+  started.on('message', ({ id, events }: SamplerDelivery) => subscribers.get(id)?.receive(events));
+  started.on('error', (error) => {
+    if (thread === started) thread = undefined;
+    for (const subscriber of subscribers.values()) {
+      subscriber.receive([
+        { kind: 'health', counter: 'restarts', amount: 1 },
+        { kind: 'warning', code: 'sampler-failed', message: `the sampling thread failed: ${error.message}` },
+      ]);
+    }
+    setTimeout(startThread, RESTART_MS).unref();
+  });
+  for (const { command } of subscribers.values()) send(command);
+}
+
+/** Polls a local counter once a slot until `signal` aborts. */
+export async function* sampledSource(
+  target: ProbeTarget,
+  { slotNs, rateBytesPerSecond, peakBytesPerSecond, maxPacketBytes }: CounterLink,
+  signal: AbortSignal,
+): AsyncGenerator<SourceEvent> {
+  const id = nextId++;
+  const command = { id, probe: { target, link: { slotNs, rateBytesPerSecond, peakBytesPerSecond, maxPacketBytes } } };
+  const waiting: SourceEvent[][] = [];
+  let wake = (): void => {};
+  const receive = (events: SourceEvent[]): void => {
+    if (waiting.push(events) > MAX_WAITING_DELIVERIES) {
+      const kept = waiting.shift()?.filter((event) => event.kind !== 'intervals') ?? [];
+      waiting[0].unshift(...kept);
+    }
+    wake();
+  };
+  subscribers.set(id, { command, receive });
+  if (thread) send(command);
+  else startThread();
+  signal.addEventListener('abort', () => wake(), { once: true });
+  try {
+    while (!signal.aborted) {
+      const events = waiting.shift();
+      if (events) yield* events;
+      else await new Promise<void>((resolve) => (wake = resolve));
+    }
+  } finally {
+    subscribers.delete(id);
+    send({ id });
+    if (subscribers.size === 0) {
+      void thread?.terminate();
+      thread = undefined;
+    }
+  }
+}

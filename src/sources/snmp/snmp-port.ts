@@ -1,0 +1,124 @@
+/** One port of an SNMP device, read through IF-MIB (RFC 2863). */
+import { isIPv6 } from 'node:net';
+import snmp, { type Session, type Varbind } from 'net-snmp';
+import { BYTES_PER_MEGABIT } from '../counters/interfaces.js';
+import type { Reading } from '../counters/offered-load.js';
+import { readSecret, type SnmpConfig } from './snmp-config.js';
+
+const TIMEOUT_MS = 2000;
+const MAX_WALKED_ROWS = 100_000;
+const SYS_UP_TIME = '1.3.6.1.2.1.1.3.0';
+const IF_ENTRY = '1.3.6.1.2.1.2.2.1';
+const IF_X_ENTRY = '1.3.6.1.2.1.31.1.1.1';
+const IF_DESCR = `${IF_ENTRY}.2`;
+const IF_SPEED = `${IF_ENTRY}.5`;
+const IF_OUT_DISCARDS = `${IF_ENTRY}.19`;
+const IF_NAME = `${IF_X_ENTRY}.1`;
+const IF_HIGH_SPEED = `${IF_X_ENTRY}.15`;
+const IF_COUNTER_DISCONTINUITY_TIME = `${IF_X_ENTRY}.19`;
+const OCTETS = {
+  receive: { 32: `${IF_ENTRY}.10`, 64: `${IF_X_ENTRY}.6` },
+  transmit: { 32: `${IF_ENTRY}.16`, 64: `${IF_X_ENTRY}.10` },
+};
+
+export interface PortReading extends Reading {
+  readonly counterBits: 32 | 64;
+  readonly speedBytesPerSecond?: number;
+  /** The first falls when the device restarts, and the second changes when the port's counters are cleared. */
+  readonly upTime?: bigint;
+  readonly discontinuityTime?: bigint;
+}
+
+function openSession(config: SnmpConfig): Session {
+  const { host, port, community, user = '', authPassword, privPassword, context } = config;
+  // A repeated request would leave the time of its answer in doubt.
+  const options = { port, retries: 0, timeout: TIMEOUT_MS, transport: isIPv6(host) ? 'udp6' : 'udp4' } as const;
+  if (community) return snmp.createSession(host, readSecret(community), { ...options, version: snmp.Version2c });
+  const credentials = {
+    name: user,
+    level: snmp.SecurityLevel[privPassword ? 'authPriv' : authPassword ? 'authNoPriv' : 'noAuthNoPriv'],
+    ...(authPassword && { authProtocol: snmp.AuthProtocols[config.authProtocol], authKey: readSecret(authPassword) }),
+    ...(privPassword && { privProtocol: snmp.PrivProtocols[config.privProtocol], privKey: readSecret(privPassword) }),
+  };
+  return snmp.createV3Session(host, credentials, { ...options, context });
+}
+
+/** A 64-bit counter comes as big-endian bytes. */
+function integerOf({ value }: Varbind): bigint | undefined {
+  if (typeof value === 'number') return BigInt(value);
+  return Buffer.isBuffer(value) ? BigInt(`0x0${value.toString('hex')}`) : undefined;
+}
+
+const textOf = ({ value }: Varbind): string => (Buffer.isBuffer(value) ? value.toString() : '');
+
+/** Some of the library's messages quote the community, so only those that are known to be harmless are passed on. */
+function explain(error: Error): Error {
+  if (error.name === 'RequestTimedOutError') return new Error('no answer; check the address and the credentials');
+  const { code } = error as { code?: unknown };
+  if (typeof code === 'string') return new Error(code);
+  if (error.name === 'RequestFailedError') return new Error(`it refused the request (${error.message})`);
+  return new Error('its answer could not be used; check the user, the passwords and their protocols');
+}
+
+export class SnmpPort {
+  private readonly session: Session;
+  private row?: { index: string; nameColumn: string };
+  private closed = false;
+
+  constructor(private readonly config: SnmpConfig) {
+    this.session = openSession(config);
+    // A datagram that cannot be parsed is no answer: the request times out.
+    this.session.on('error', () => {});
+  }
+
+  async read(): Promise<PortReading> {
+    const { direction, interface: wanted, counterBits } = this.config;
+    const { index, nameColumn } = (this.row ??= await this.findRow());
+    const { 32: narrow, 64: wide } = OCTETS[direction];
+    const columns = [nameColumn, narrow, wide, IF_OUT_DISCARDS, IF_SPEED, IF_HIGH_SPEED, IF_COUNTER_DISCONTINUITY_TIME];
+    const [name, ...values] = await this.get([...columns.map((column) => `${column}.${index}`), SYS_UP_TIME]);
+    const timeNs = process.hrtime.bigint();
+    const [bytes32, bytes64, discards, speed, highSpeed, discontinuityTime, upTime] = values.map(integerOf);
+    if (typeof wanted === 'string' && textOf(name) !== wanted) throw new Error(`${wanted} has gone or was renumbered`);
+    const bits = counterBits ?? (bytes64 === undefined ? 32 : 64);
+    const bytes = bits === 64 ? bytes64 : bytes32;
+    if (bytes === undefined) throw new Error(`it has no ${bits}-bit counter for the interface ${wanted}`);
+    // ifSpeed is exact, but stops at 4.29 Gbit/s. ifHighSpeed is rounded to whole Mbit/s.
+    const exactSpeed = speed && speed < 0xffffffffn ? Number(speed) / 8 : undefined;
+    const speedBytesPerSecond = exactSpeed ?? (highSpeed ? Number(highSpeed) * BYTES_PER_MEGABIT : undefined);
+    const drops = direction === 'transmit' ? discards : undefined;
+    return { timeNs, bytes, drops, counterBits: bits, speedBytesPerSecond, upTime, discontinuityTime };
+  }
+
+  close(): void {
+    if (!this.closed) this.session.close();
+    this.closed = true;
+  }
+
+  private get(oids: string[]): Promise<Varbind[]> {
+    return new Promise((resolve, reject) => {
+      this.session.get(oids, (error, varbinds) => (error ? reject(explain(error)) : resolve(varbinds ?? [])));
+    });
+  }
+
+  private async findRow(): Promise<{ index: string; nameColumn: string }> {
+    const wanted = this.config.interface;
+    if (typeof wanted === 'number') return { index: String(wanted), nameColumn: IF_DESCR };
+    const known = new Set<string>();
+    for (const nameColumn of [IF_NAME, IF_DESCR]) {
+      for (const row of await this.walk(nameColumn)) {
+        if (textOf(row) === wanted) return { index: row.oid.slice(nameColumn.length + 1), nameColumn };
+        known.add(textOf(row));
+      }
+    }
+    throw new Error(`it has no interface ${wanted}; it lists ${[...known].slice(0, 10).join(', ') || 'none'}`);
+  }
+
+  private walk(column: string): Promise<Varbind[]> {
+    const rows: Varbind[] = [];
+    return new Promise((resolve, reject) => {
+      const feed = (varbinds: Varbind[]): boolean => rows.push(...varbinds) > MAX_WALKED_ROWS;
+      this.session.subtree(column, feed, (error) => (error ? reject(explain(error)) : resolve(rows)));
+    });
+  }
+}
