@@ -3,7 +3,10 @@ import { promisify } from 'node:util';
 import { constants, gzip } from 'node:zlib';
 import { type Request, type Response, Router } from 'express';
 import type { AgentView } from '../../agent/snapshot.js';
+import { linkDocument, linkSummary } from '../documents.js';
 import { METRICS_CONTENT_TYPE, metricsText } from '../metrics/exposition.js';
+import { type Page, renderPage } from '../page.js';
+import { publishedPath } from '../published.js';
 
 /** Smaller answers go out as they are: compressing them would cost more than it saves. */
 const LEAST_COMPRESSED_LENGTH = 32_768;
@@ -18,8 +21,32 @@ async function send(request: Request, response: Response, contentType: string, b
   }
 }
 
+function sendJson(request: Request, response: Response, value: object): Promise<void> {
+  return send(request, response, 'application/json; charset=utf-8', JSON.stringify(value));
+}
+
 export function routes(view: AgentView): Router {
   const router = Router();
+  let page: Page | undefined;
+  router.get('/', (request, response) => {
+    page ??= renderPage('statnc', { page: 'live' });
+    response.append('Content-Security-Policy', page.contentSecurityPolicy);
+    return send(request, response, 'text/html; charset=utf-8', page.html);
+  });
+  router.get('/api/v1/links', (request, response) =>
+    sendJson(request, response, { links: view.links().map(linkSummary) }),
+  );
+  // The name is a query parameter because a link may be called `..` or `a/b`.
+  router.get('/api/v1/link', (request, response) => {
+    const { name } = request.query;
+    if (typeof name !== 'string') return sendJson(request, response.status(400), { error: 'give one ?name=LINK' });
+    const link = view.links().find((each) => each.name === name);
+    if (!link) return sendJson(request, response.status(404), { error: 'no such link; see /api/v1/links' });
+    return sendJson(request, response, linkDocument(link, link.history(), link.source));
+  });
+  router.get('/api/v1/paths', (request, response) =>
+    sendJson(request, response, { paths: view.paths().map(publishedPath) }),
+  );
   router.get('/metrics', async (request, response) =>
     send(request, response, METRICS_CONTENT_TYPE, await metricsText(view)),
   );

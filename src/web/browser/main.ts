@@ -1,0 +1,19 @@
+/** The script of every page. The data in the page says which one it is. */
+import 'uplot/dist/uPlot.min.css';
+import './theme.css';
+import './page.css';
+import type { PageData } from '../documents.js';
+import { element } from './dom.js';
+import { parseJson } from './json.js';
+import { startLivePage } from './live-page.js';
+import { showLinkReport, showTailCurves } from './report-pages.js';
+
+const data = parseJson<PageData>(document.getElementById('data')?.textContent ?? '');
+if (data.page === 'live') {
+  startLivePage();
+} else {
+  const main = element('main.stack');
+  document.body.append(element('div.layout', main));
+  if (data.page === 'curves') showTailCurves(main, data);
+  else showLinkReport(main, data.link, data.page === 'backtest' ? data.scores : undefined);
+}

@@ -1,0 +1,33 @@
+/** Reports as self-contained HTML files, with the same views as the live page. */
+import type { BacktestResult } from '../forecast/backtest-result.js';
+import type { HistoryPoint, LinkReport } from '../forecast/report.js';
+import type { LinkSettings } from '../forecast/settings.js';
+import { type LinkDocument, linkDocument, type TailCurves } from './documents.js';
+import { renderPage } from './page.js';
+
+export type { TailCurves } from './documents.js';
+
+interface Subject {
+  /** What was analysed, such as the file's name. */
+  readonly title: string;
+  readonly settings: LinkSettings;
+}
+
+function documentOf({ title, settings }: Subject, report: LinkReport, history: readonly HistoryPoint[]): LinkDocument {
+  return linkDocument({ name: title, settings, status: report.forecast.status, report }, history);
+}
+
+export function linkReportHtml(input: Subject & { report: LinkReport; history?: readonly HistoryPoint[] }): string {
+  const link = documentOf(input, input.report, input.history ?? []);
+  return renderPage(`${input.title} · statnc analyze`, { page: 'link', link }).html;
+}
+
+export function backtestHtml(input: Subject & { result: BacktestResult }): string {
+  const { last, history, scores } = input.result;
+  const link = documentOf(input, last, history);
+  return renderPage(`${input.title} · statnc backtest`, { page: 'backtest', link, scores }).html;
+}
+
+export function tailCurvesHtml(input: TailCurves): string {
+  return renderPage(`${input.title} · statnc network`, { page: 'curves', ...input }).html;
+}
