@@ -1,0 +1,89 @@
+/** The classic pcap format (draft-ietf-opsawg-pcap), and Kuznetzov's modified one with longer record headers. */
+import type { LinkLayer } from './link-types.js';
+import { type CaptureParser, DamagedCapture, MAX_RECORD_BYTES, type PacketSink } from './packet-sink.js';
+
+export const NANOSECOND_MAGIC = 0xa1b23c4d;
+export const MICROSECOND_MAGIC = 0xa1b2c3d4;
+export const FILE_HEADER_BYTES = 24;
+/** libpcap's largest snap length. Some writers exceed the one in their own header, so that is no limit below this. */
+const USUAL_MAX_CAPTURED_BYTES = 262_144;
+
+const VARIANTS = new Map([
+  [MICROSECOND_MAGIC, { nsPerTick: 1000, recordHeaderBytes: 16 }],
+  [NANOSECOND_MAGIC, { nsPerTick: 1, recordHeaderBytes: 16 }],
+  [0xa1b2cd34, { nsPerTick: 1000, recordHeaderBytes: 24 }],
+]);
+
+interface FileHeader {
+  readonly isLittleEndian: boolean;
+  readonly nsPerTick: number;
+  readonly recordHeaderBytes: number;
+  readonly maxCapturedBytes: number;
+  readonly layer?: LinkLayer;
+}
+
+export function hasPcapMagic(view: DataView, at: number): boolean {
+  return VARIANTS.has(view.getUint32(at, true)) || VARIANTS.has(view.getUint32(at, false));
+}
+
+export class PcapParser implements CaptureParser {
+  private header?: FileHeader;
+
+  constructor(private readonly sink: PacketSink) {}
+
+  parse(view: DataView, end: number): number {
+    let at = 0;
+    do {
+      if (!this.header) {
+        if (at + FILE_HEADER_BYTES > end) break;
+        this.header = this.readFileHeader(view, at);
+        at += FILE_HEADER_BYTES;
+      }
+      at = this.readRecords(view, at, end, this.header);
+    } while (!this.header);
+    return at;
+  }
+
+  private readFileHeader(view: DataView, at: number): FileHeader {
+    const isLittleEndian = VARIANTS.has(view.getUint32(at, true));
+    const variant = VARIANTS.get(view.getUint32(at, isLittleEndian));
+    const major = view.getUint16(at + 4, isLittleEndian);
+    if (!variant || major !== 2) throw new DamagedCapture(at + 4, `pcap version ${major} is unknown`);
+    const snapBytes = view.getUint32(at + 16, isLittleEndian);
+    return {
+      ...variant,
+      isLittleEndian,
+      maxCapturedBytes: Math.min(MAX_RECORD_BYTES, Math.max(USUAL_MAX_CAPTURED_BYTES, snapBytes)),
+      // The upper bits describe the frame checksum.
+      layer: this.sink.layerOf(view.getUint32(at + 20, isLittleEndian) & 0xffff),
+    };
+  }
+
+  private readRecords(view: DataView, at: number, end: number, header: FileHeader): number {
+    const { sink } = this;
+    const { isLittleEndian, nsPerTick, recordHeaderBytes, maxCapturedBytes, layer } = header;
+    while (at + recordHeaderBytes <= end) {
+      const capturedBytes = view.getUint32(at + 8, isLittleEndian);
+      const wireBytes = view.getUint32(at + 12, isLittleEndian);
+      // Files joined with `cat`: the next file's header has zeros where a record has its lengths.
+      if (wireBytes === 0 && hasPcapMagic(view, at)) {
+        this.header = undefined;
+        break;
+      }
+      if (capturedBytes > maxCapturedBytes || wireBytes > MAX_RECORD_BYTES) {
+        const bytes = capturedBytes > maxCapturedBytes ? capturedBytes : wireBytes;
+        throw new DamagedCapture(at, `a packet claims the impossible length of ${bytes} bytes`);
+      }
+      const dataAt = at + recordHeaderBytes;
+      if (dataAt + capturedBytes > end) break;
+      sink.add(
+        view.getUint32(at, isLittleEndian),
+        view.getUint32(at + 4, isLittleEndian) * nsPerTick,
+        Math.max(wireBytes, capturedBytes),
+        sink.classOf(view, dataAt, capturedBytes, layer),
+      );
+      at = dataAt + capturedBytes;
+    }
+    return at;
+  }
+}

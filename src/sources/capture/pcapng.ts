@@ -1,0 +1,172 @@
+/** The pcapng format (draft-ietf-opsawg-pcapng). Blocks that say nothing about traffic are skipped. */
+import type { LinkLayer } from './link-types.js';
+import { type CaptureParser, DamagedCapture, MAX_RECORD_BYTES, type PacketSink } from './packet-sink.js';
+import { InterfaceClock } from './pcapng-clock.js';
+
+export const SECTION_BLOCK = 0x0a0d0d0a;
+export const BYTE_ORDER_MAGIC = 0x1a2b3c4d;
+export const INTERFACE_BLOCK = 1;
+const OBSOLETE_PACKET_BLOCK = 2;
+const SIMPLE_PACKET_BLOCK = 3;
+const STATISTICS_BLOCK = 5;
+export const ENHANCED_PACKET_BLOCK = 6;
+export const RESOLUTION_OPTION = 9;
+const OFFSET_OPTION = 14;
+const DROP_OPTIONS = [5, 7];
+const MAX_INTERFACES = 65_536;
+const EMPTY_BLOCK_BYTES = 12;
+
+interface CaptureInterface {
+  readonly linkType: number;
+  readonly snapBytes: number;
+  readonly clock: InterfaceClock;
+  isUsed: boolean;
+  layer?: LinkLayer;
+  droppedPackets: number;
+}
+
+export class PcapngParser implements CaptureParser {
+  private isLittleEndian = true;
+  private interfaces: CaptureInterface[] = [];
+
+  constructor(private readonly sink: PacketSink) {}
+
+  parse(view: DataView, end: number): number {
+    let at = 0;
+    while (at + EMPTY_BLOCK_BYTES <= end) {
+      const type = view.getUint32(at, this.isLittleEndian);
+      if (type === SECTION_BLOCK) this.readByteOrder(view, at);
+      const length = view.getUint32(at + 4, this.isLittleEndian);
+      if (length < EMPTY_BLOCK_BYTES || length > MAX_RECORD_BYTES || length % 4 !== 0) {
+        throw new DamagedCapture(at, `a block claims the impossible length of ${length} bytes`);
+      }
+      if (at + length > end) break;
+      if (view.getUint32(at + length - 4, this.isLittleEndian) !== length) {
+        throw new DamagedCapture(at, `a block of ${length} bytes ends with another length`);
+      }
+      if (type === ENHANCED_PACKET_BLOCK || type === OBSOLETE_PACKET_BLOCK) this.readPacket(view, at, length, type);
+      else if (type === SIMPLE_PACKET_BLOCK) this.readSimplePacket(view, at, length);
+      else if (type === INTERFACE_BLOCK) this.readInterface(view, at, length);
+      else if (type === STATISTICS_BLOCK) this.readStatistics(view, at, length);
+      else if (type === SECTION_BLOCK) this.readSection(view, at, length);
+      at += length;
+    }
+    return at;
+  }
+
+  private readByteOrder(view: DataView, at: number): void {
+    this.isLittleEndian = view.getUint32(at + 8, true) === BYTE_ORDER_MAGIC;
+    if (view.getUint32(at + 8, this.isLittleEndian) !== BYTE_ORDER_MAGIC) {
+      throw new DamagedCapture(at, 'a section header has no byte-order mark');
+    }
+  }
+
+  private readSection(view: DataView, at: number, length: number): void {
+    needLength(at, length, 28);
+    const major = view.getUint16(at + 12, this.isLittleEndian);
+    if (major !== 1) throw new DamagedCapture(at, `pcapng version ${major} is unknown`);
+    this.interfaces = [];
+  }
+
+  /** Where the value of an option of this code and size lies in the block at `at`, if it has one. */
+  private findOption(view: DataView, from: number, blockEnd: number, code: number, size: number): number | undefined {
+    for (let at = from; at + 8 <= blockEnd;) {
+      const eachCode = view.getUint16(at, this.isLittleEndian);
+      const eachSize = view.getUint16(at + 2, this.isLittleEndian);
+      if (eachCode === 0) break;
+      if (at + 8 + eachSize > blockEnd) {
+        throw new DamagedCapture(at, `an option claims the impossible length of ${eachSize} bytes`);
+      }
+      if (eachCode === code && eachSize === size) return at + 4;
+      at += 4 + ((eachSize + 3) & ~3);
+    }
+    return undefined;
+  }
+
+  private readInterface(view: DataView, at: number, length: number): void {
+    needLength(at, length, 20);
+    if (this.interfaces.length === MAX_INTERFACES) {
+      throw new DamagedCapture(at, `a section has more than ${MAX_INTERFACES} interfaces`);
+    }
+    const resolutionAt = this.findOption(view, at + 16, at + length, RESOLUTION_OPTION, 1);
+    const offsetAt = this.findOption(view, at + 16, at + length, OFFSET_OPTION, 8);
+    this.interfaces.push({
+      linkType: view.getUint16(at + 8, this.isLittleEndian),
+      snapBytes: view.getUint32(at + 12, this.isLittleEndian) || Infinity,
+      clock: new InterfaceClock(
+        resolutionAt === undefined ? 6 : view.getUint8(resolutionAt),
+        offsetAt === undefined ? 0n : view.getBigInt64(offsetAt, this.isLittleEndian),
+      ),
+      isUsed: false,
+      layer: undefined,
+      droppedPackets: 0,
+    });
+  }
+
+  /** isb_ifdrop and isb_osdrop count from the start of the capture. */
+  private readStatistics(view: DataView, at: number, length: number): void {
+    needLength(at, length, 24);
+    const source = this.interfaces.at(view.getUint32(at + 8, this.isLittleEndian));
+    const dropped = DROP_OPTIONS.map((code) => this.findOption(view, at + 20, at + length, code, 8))
+      .map((valueAt) => (valueAt === undefined ? 0 : Number(view.getBigInt64(valueAt, this.isLittleEndian))))
+      .reduce((sum, count) => sum + Math.max(0, count), 0);
+    if (!source || dropped <= source.droppedPackets) return;
+    const { events, name } = this.sink;
+    events.push({ kind: 'health', counter: 'droppedPackets', amount: dropped - source.droppedPackets });
+    events.warn('capture-drops', `${name}: the capture missed ${dropped} or more packets, so bounds may be too low`);
+    source.droppedPackets = dropped;
+  }
+
+  private interfaceOf(index: number, at: number): CaptureInterface {
+    if (index >= this.interfaces.length) {
+      throw new DamagedCapture(at, `a packet is from interface ${index}, which its section does not describe`);
+    }
+    const source = this.interfaces[index];
+    if (!source.isUsed) this.startUsing(source);
+    return source;
+  }
+
+  private startUsing(source: CaptureInterface): void {
+    if (this.interfaces.some((other) => other.isUsed)) {
+      this.sink.events.warn(
+        'several-interfaces',
+        `${this.sink.name}: the packets of several interfaces are counted as one link; ` +
+          "to keep one, filter with tshark -Y 'frame.interface_id == 0' -w",
+      );
+    }
+    source.isUsed = true;
+    source.layer = this.sink.layerOf(source.linkType);
+  }
+
+  private readPacket(view: DataView, at: number, length: number, type: number): void {
+    const { isLittleEndian, sink } = this;
+    needLength(at, length, 32);
+    const index =
+      type === ENHANCED_PACKET_BLOCK ? view.getUint32(at + 8, isLittleEndian) : view.getUint16(at + 8, isLittleEndian);
+    const { clock, layer } = this.interfaceOf(index, at);
+    const capturedBytes = view.getUint32(at + 20, isLittleEndian);
+    const wireBytes = view.getUint32(at + 24, isLittleEndian);
+    needPacketLength(at, capturedBytes, length - 32);
+    needPacketLength(at, wireBytes, MAX_RECORD_BYTES);
+    clock.set(view.getUint32(at + 12, isLittleEndian), view.getUint32(at + 16, isLittleEndian));
+    const classIndex = sink.classOf(view, at + 28, capturedBytes, layer);
+    sink.add(clock.seconds, clock.nanoseconds, Math.max(wireBytes, capturedBytes), classIndex);
+  }
+
+  private readSimplePacket(view: DataView, at: number, length: number): void {
+    needLength(at, length, 16);
+    const { snapBytes, layer } = this.interfaceOf(0, at);
+    const wireBytes = view.getUint32(at + 8, this.isLittleEndian);
+    needPacketLength(at, wireBytes, MAX_RECORD_BYTES);
+    const capturedBytes = Math.min(wireBytes, snapBytes, length - 16);
+    this.sink.addUntimed(wireBytes, this.sink.classOf(view, at + 12, capturedBytes, layer));
+  }
+}
+
+function needLength(at: number, length: number, least: number): void {
+  if (length < least) throw new DamagedCapture(at, `a block claims the impossible length of ${length} bytes`);
+}
+
+function needPacketLength(at: number, bytes: number, most: number): void {
+  if (bytes > most) throw new DamagedCapture(at, `a packet claims the impossible length of ${bytes} bytes`);
+}

@@ -1,0 +1,39 @@
+/** How to read traffic files. This file imports no reader, so flags and schemas can use it at no cost. */
+import type { ClassRule } from '../capture/class-rules.js';
+import type { Tally } from './tally.js';
+
+/** One packet a row; one fixed interval a row, with absent rows unknown; the same with absent rows idle. */
+export const ROW_KINDS = ['packets', 'intervals', 'sparse'] as const;
+export const TIME_UNITS = ['s', 'ms', 'us', 'ns'] as const;
+export const DATE_ORDERS = ['dmy', 'mdy'] as const;
+export const DECIMAL_MARKS = ['point', 'comma'] as const;
+
+export interface CaptureOptions {
+  /** Added to every packet. */
+  readonly overheadBytes?: number;
+  readonly classRules?: readonly ClassRule[];
+}
+
+/** Whatever is absent is detected from the file. */
+export interface SeriesOptions {
+  /** The values are readings of a cumulative counter. */
+  readonly counter?: boolean;
+  /** A column's name, or its number from 1. */
+  readonly timeColumn?: string;
+  readonly bytesColumn?: string;
+  readonly rows?: (typeof ROW_KINDS)[number];
+  readonly timeUnit?: (typeof TIME_UNITS)[number];
+  /** A unit of size or rate, such as `B`, `kbit` or `Mbit/s`. */
+  readonly valueUnit?: string;
+  readonly dateOrder?: (typeof DATE_ORDERS)[number];
+  readonly decimalMark?: (typeof DECIMAL_MARKS)[number];
+}
+
+export interface InputOptions extends CaptureOptions, SeriesOptions {
+  /** The slot that the user asked for, if any. Rows coarser than it are refused. */
+  readonly slotNs?: number;
+  /** Ends the source, even while it waits for a pipe. */
+  readonly signal?: AbortSignal;
+  /** Counts every packet or row as the file gives it. With a tally, packets need no timestamps. */
+  readonly tally?: Tally;
+}

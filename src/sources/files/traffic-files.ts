@@ -1,0 +1,84 @@
+/** Opens captures and series, whatever they are called: the format comes from the content. */
+import { InputError } from '../../support/errors.js';
+import { type CaptureFormat, captureFormatOf, readCapture } from '../capture/reader.js';
+import type { Source, SourceEvent } from '../events.js';
+import { type Chunks, gunzip, nameOf, peek, readChunks, rejoin, STANDARD_INPUT } from './byte-stream.js';
+import type { InputOptions } from './options.js';
+import { joinInOrder } from './rotation.js';
+
+export interface TrafficFile {
+  readonly format: CaptureFormat | 'series';
+  /** The time between the rows of a regular series. */
+  readonly spacingNs?: number;
+  /** It can be read once. Reading it to the end, or breaking off, closes the file. */
+  readonly events: Source;
+}
+
+const MAGIC_BYTES = 4;
+/** By their first bytes. */
+const OTHER_FORMATS: readonly (readonly [string, string])[] = [
+  ['504b0304', 'a zip archive or a spreadsheet; unpack it, or save it as CSV'],
+  ['d0cf11e0', 'an Excel workbook; save it as CSV'],
+  ['28b52ffd', 'compressed with zstd; pipe it in: zstdcat FILE | statnc ... -'],
+  ['fd377a58', 'compressed with xz; pipe it in: xzcat FILE | statnc ... -'],
+  ['425a68', 'compressed with bzip2; pipe it in: bzcat FILE | statnc ... -'],
+  ['04224d18', 'compressed with lz4; pipe it in: lz4cat FILE | statnc ... -'],
+  ['1f8b', 'compressed twice; unpack it once with gunzip'],
+];
+
+async function openContent(head: Buffer, chunks: Chunks, name: string, options: InputOptions): Promise<TrafficFile> {
+  const format = captureFormatOf(head);
+  if (format) {
+    if (options.counter) throw new InputError(`${name} is a capture, not readings of a counter; leave out --counter`);
+    return { format, events: readCapture(chunks, format, name, options) };
+  }
+  const other = OTHER_FORMATS.find(([magic]) => head.toString('hex').startsWith(magic));
+  if (other) throw new InputError(`${name} is ${other[1]}`);
+  const { openSeries } = await import('../series/reader.js');
+  return { format: 'series', ...(await openSeries(chunks, name, options)) };
+}
+
+/** Gives nothing for a file of no bytes. */
+async function openFile(path: string, options: InputOptions): Promise<TrafficFile | undefined> {
+  const name = nameOf(path);
+  const raw = readChunks(path, options.signal);
+  let isCutShort = false;
+  try {
+    let { head, chunks } = await peek(raw, MAGIC_BYTES);
+    if (head[0] === 0x1f && head[1] === 0x8b) {
+      const unzipped = gunzip(chunks, name, () => (isCutShort = true));
+      ({ head, chunks } = await peek(unzipped, MAGIC_BYTES));
+    }
+    if (head.length === 0) return undefined;
+    const file = await openContent(head, chunks, name, options);
+    const events = async function* (): AsyncGenerator<SourceEvent> {
+      try {
+        for await (const event of file.events) {
+          if (event.kind === 'warning' && event.code === 'cut-short') isCutShort = false;
+          yield event;
+        }
+        if (!isCutShort || options.signal?.aborted) return;
+        yield { kind: 'warning', code: 'cut-short', message: `${name} is cut short: its gzip data stops early` };
+      } finally {
+        await raw.return(undefined);
+      }
+    };
+    // A generator that has not started runs no clean-up when it is ended, so start it.
+    const started = events();
+    const first = await started.next();
+    return { ...file, events: rejoin(first.done ? [] : [first.value], started) };
+  } catch (error) {
+    await raw.return(undefined);
+    throw error;
+  }
+}
+
+/** Several paths are the rotated files of one recording. `-` is standard input. */
+export async function openTrafficFiles(paths: readonly string[], options: InputOptions = {}): Promise<TrafficFile> {
+  if (paths.length > 1 && paths.includes(STANDARD_INPUT)) {
+    throw new InputError('standard input cannot be read together with other files');
+  }
+  const file = paths.length === 1 ? await openFile(paths[0], options) : await joinInOrder(paths, options, openFile);
+  if (file) return file;
+  throw new InputError(`${paths.map(nameOf).join(', ')}: there is nothing to read; give a capture or a series`);
+}
