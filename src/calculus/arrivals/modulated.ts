@@ -1,0 +1,89 @@
+/** Traffic whose rate follows a stationary Markov chain (Beck 2016, section 10.2). */
+import type { ArrivalModel } from '../arrival-model.js';
+
+type Matrix = readonly (readonly number[])[];
+
+const dot = (a: readonly number[], b: readonly number[]): number => a.reduce((sum, x, i) => sum + x * b[i], 0);
+const transposed = (matrix: Matrix): Matrix => matrix.map((_, i) => matrix.map((row) => row[i]));
+
+/** Squaring 60 times settles any chain whose transition probabilities a double can tell from zero and one. */
+const MAX_SQUARINGS = 60;
+
+/** The right Perron vector, with a largest entry of one. `shift` on the diagonal lets a periodic chain settle. */
+function perronVector(matrix: Matrix, shift: number): number[] {
+  let power: Matrix = matrix.map((row, i) => row.map((entry, j) => entry + (i === j ? shift : 0)));
+  let vector = matrix.map(() => 1);
+  for (let round = 0; round < MAX_SQUARINGS; round++) {
+    const sums = power.map((row) => row.reduce((a, b) => a + b));
+    const largest = Math.max(...sums);
+    const previous = vector;
+    vector = sums.map((sum) => sum / largest);
+    if (round > 0 && vector.every((entry, i) => Math.abs(entry - previous[i]) <= 1e-14 * entry)) break;
+    const scaled = power.map((row) => row.map((entry) => entry / largest));
+    const columns = transposed(scaled);
+    power = scaled.map((row) => columns.map((column) => dot(row, column)));
+  }
+  return vector;
+}
+
+/**
+ * A chain in which every state can reach every other; state i sends `levels[i]` bytes a slot.
+ *
+ * A queue looks back in time, so take the reversed chain Q. For any positive h and the least g with
+ * sum_j Q_ij exp(theta level_j) h_j <= g h_i, the process h(state) exp(theta A) / g^n is a supermartingale. So the
+ * bound holds even where h is not quite the eigenvector of Beck 2016, Lemma 10.6.
+ */
+export function markovArrivals(levels: readonly number[], transitions: Matrix): ArrivalModel {
+  const unscaled = perronVector(transposed(transitions), 1);
+  const total = unscaled.reduce((a, b) => a + b);
+  const stationary = unscaled.map((entry) => entry / total);
+  const reversed = transposed(transitions).map((row, i) => row.map((p, j) => (p * stationary[j]) / stationary[i]));
+  const mean = dot(stationary, levels);
+  const peak = Math.max(...levels);
+  let last = { theta: NaN, sigma: 0, rho: 0 };
+  const at = (theta: number): typeof last => {
+    if (theta === last.theta) return last;
+    const tilted = reversed.map((row) => row.map((p, j) => p * Math.exp(theta * (levels[j] - peak))));
+    const weights = perronVector(tilted, Math.exp(theta * (mean - peak)));
+    const growth = Math.max(...tilted.map((row, i) => dot(row, weights) / weights[i]));
+    const sigma = Math.log(dot(stationary, weights) / Math.min(...weights)) / theta;
+    // Where the exponentials underflow, the peak rate is the bound.
+    const usable = sigma < Infinity && growth > 1e-200 && growth < 1;
+    const rho = Math.max(mean, peak + Math.log(growth) / theta);
+    return (last = usable ? { theta, sigma, rho } : { theta, sigma: 0, rho: peak });
+  };
+  const sigma = (theta: number): number => at(theta).sigma;
+  return { meanBytesPerSlot: mean, sigma, rho: (theta) => at(theta).rho, martingaleSigma: sigma };
+}
+
+/**
+ * Two states, of which one is silent (Rizk and Fidler 2012, section II-B). Their bound without sigma needs
+ * stayOn + stayOff >= 1; a source that alternates faster takes the general form.
+ */
+export function onOffArrivals(peakBytesPerSlot: number, stayOn: number, stayOff: number): ArrivalModel {
+  const [turnOff, turnOn] = [1 - stayOn, 1 - stayOff];
+  if (stayOn + stayOff < 1) {
+    const transitions = [
+      [stayOff, turnOn],
+      [turnOff, stayOn],
+    ];
+    return markovArrivals([0, peakBytesPerSlot], transitions);
+  }
+  const onShare = turnOn / (turnOn + turnOff);
+  const mean = onShare * peakBytesPerSlot;
+  /** The spectral radius over exp(theta peak), which cannot overflow. */
+  const growth = (theta: number): number => {
+    const silent = Math.exp(-theta * peakBytesPerSlot);
+    const difference = stayOn - stayOff * silent;
+    return (stayOn + stayOff * silent + Math.sqrt(difference ** 2 + 4 * turnOn * turnOff * silent)) / 2;
+  };
+  return {
+    meanBytesPerSlot: mean,
+    sigma: () => 0,
+    rho: (theta) => Math.max(mean, peakBytesPerSlot + Math.log(growth(theta)) / theta),
+    martingaleSigma(theta) {
+      const onOverOff = (growth(theta) - stayOff * Math.exp(-theta * peakBytesPerSlot)) / turnOn;
+      return Math.log1p(onShare * Math.max(0, onOverOff - 1)) / theta;
+    },
+  };
+}
