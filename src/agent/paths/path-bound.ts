@@ -1,0 +1,92 @@
+/**
+ * The end-to-end bound of a path, from the envelope of all the traffic at each of its links.
+ *
+ * The same packets cross every hop, so the hops' queues depend on each other, and nothing here assumes otherwise. Data
+ * that is at the first hop by time t has left it by t + d1, unless that hop's delay at t is above d1. It is then at the
+ * second hop by t + d1, and so on. Each hop is thus bounded alone, in its own slots, and the probabilities add up.
+ */
+import { leastOverTheta } from '../../calculus/network/optimise.js';
+import { type Quantile, quantileOfSum } from '../../calculus/network/quantile-sum.js';
+import { tandemBacklogBytes } from '../../calculus/network/tandem.js';
+import { largestWhere } from '../../calculus/search.js';
+import { arrivalsOf, type LiveLink, type NoLiveLink } from '../../network/live/live-link.js';
+import { formatProbability } from '../../support/format.js';
+import { NS_PER_SECOND } from '../../support/units.js';
+import type { PathSnapshot } from '../snapshot.js';
+import type { PathConfig } from './schema.js';
+
+export type PathBound = Omit<PathSnapshot, 'name' | 'epsilon' | 'sloDelaySeconds' | 'queryErrors'>;
+
+/** A real queue can exceed the slotted one by this many slots of service. */
+const MARGIN_SLOTS = 2;
+/** Beyond this, exp(-x) is as good as zero. */
+const LARGEST_EXPONENT = 700;
+/** Of several hops without an envelope, the one that says most about the path. */
+const MOST_TELLING_FIRST = ['unstable', 'stale', 'model-rejected', 'insufficient-data', 'warming-up'];
+
+function backlogOf(link: LiveLink): Quantile {
+  const arrivals = arrivalsOf(link);
+  const rateBytesPerSlot = link.rateBytesPerSecond * link.slotSeconds;
+  const servers = [{ rateBytesPerSlot, latencySlots: 0 }];
+  const boundAt = (theta: number, probability: number): number =>
+    tandemBacklogBytes(
+      { servers, crossRho: [0], rho: arrivals.rho(theta), sigma: arrivals.sigma(theta) },
+      theta,
+      probability,
+    );
+  return (probability) => {
+    // An estimated envelope may have several minima, so its own points are tried too.
+    const atPoints = link.envelope.points.map(({ thetaPerByte }) => boundAt(thetaPerByte, probability));
+    const between = leastOverTheta((theta) => boundAt(theta, probability), 1 / rateBytesPerSlot);
+    return Math.min(between, ...atPoints) + MARGIN_SLOTS * rateBytesPerSlot;
+  };
+}
+
+/** `unstable` and `insufficient-data` mean that there is no finite bound. The others mean that it is unknown. */
+function noBound(config: PathConfig, { status, reason }: NoLiveLink): PathBound {
+  if (status !== 'unstable' && status !== 'insufficient-data') return { status, reason };
+  const violationProbability = config.sloDelay === undefined ? undefined : 1;
+  return { status, reason, backlogBytes: Infinity, delaySeconds: Infinity, violationProbability };
+}
+
+/** `hops` are in the order of the configuration. */
+export function pathBound(config: PathConfig, hops: readonly (LiveLink | NoLiveLink)[]): PathBound {
+  const failAt = (hop: number, { status, reason }: NoLiveLink): PathBound =>
+    noBound(config, { status, reason: `hop ${hop + 1} (${config.hops[hop].link}): ${reason}` });
+  for (const status of MOST_TELLING_FIRST) {
+    for (const [hop, link] of hops.entries())
+      if (link.status !== 'ok' && link.status === status) return failAt(hop, link);
+  }
+  const links = hops.filter((link) => link.status === 'ok');
+  const alpha = links.reduce((sum, link) => sum + link.envelope.alpha, 0);
+  if (alpha >= config.epsilon) {
+    const reason = `the hops' alphas add up to ${formatProbability(alpha)}; lower them, or raise the path's epsilon`;
+    return noBound(config, { status: 'insufficient-data', reason });
+  }
+  const backlogs = links.map(backlogOf);
+  const unbounded = backlogs.findIndex((backlog) => backlog(config.epsilon) === Infinity);
+  if (unbounded >= 0) {
+    return failAt(unbounded, { status: 'insufficient-data', reason: 'its envelope is nowhere below its rate' });
+  }
+
+  const delays = backlogs.map(
+    (backlog, hop): Quantile =>
+      (p) =>
+        backlog(p) / links[hop].rateBytesPerSecond,
+  );
+  const latencySeconds = config.hops.reduce((sum, hop) => sum + hop.latency, 0) / NS_PER_SECOND;
+  const delayAt = (probability: number): number => latencySeconds + quantileOfSum(delays, probability);
+  const violation = (sloSeconds: number): number => {
+    const met = (exponent: number): boolean =>
+      exponent < LARGEST_EXPONENT && delayAt(Math.exp(-exponent)) <= sloSeconds;
+    return delayAt(1) > sloSeconds ? 1 : Math.min(1, alpha + Math.exp(-largestWhere(met, 8, 1e-4)));
+  };
+  return {
+    status: 'ok',
+    basis: links.every((link) => link.envelope.basis === 'certified') ? 'certified' : 'calibrated',
+    method: 'hop-by-hop',
+    backlogBytes: quantileOfSum(backlogs, config.epsilon - alpha),
+    delaySeconds: delayAt(config.epsilon - alpha),
+    violationProbability: config.sloDelay === undefined ? undefined : violation(config.sloDelay / NS_PER_SECOND),
+  };
+}
