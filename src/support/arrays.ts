@@ -1,0 +1,36 @@
+export type Numbers = Float64Array | Float32Array;
+
+export function sumOf(values: Numbers): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += values[i];
+  return sum;
+}
+
+export function meanOf(values: Numbers): number {
+  return sumOf(values) / values.length;
+}
+
+/** Zero if there are none, or all are negative. */
+export function largestOf(values: Numbers): number {
+  let largest = 0;
+  for (let i = 0; i < values.length; i++) if (values[i] > largest) largest = values[i];
+  return largest;
+}
+
+/** The sums of whole blocks of `size` values, counted back from the last value. */
+export function blockSums(values: Numbers, size: number): Float64Array {
+  const sums = new Float64Array(Math.floor(values.length / size));
+  for (let block = 0, i = values.length % size; block < sums.length; block++) {
+    let sum = 0;
+    for (const end = i + size; i < end; i++) sum += values[i];
+    sums[block] = sum;
+  }
+  return sums;
+}
+
+export function positiveOf(values: Numbers): Float64Array {
+  const positive = new Float64Array(values.length);
+  let count = 0;
+  for (let i = 0; i < values.length; i++) if (values[i] > 0) positive[count++] = values[i];
+  return positive.subarray(0, count);
+}

@@ -1,0 +1,166 @@
+/** Cuts timestamped arrivals into slots. The result does not depend on how the arrivals were batched. */
+import type { ArrivalBatch, HealthEvent, Warning } from '../sources/events.js';
+import { columnsOf, copyOf, emptySlots, type SlotBatch, type Slots } from './slots.js';
+
+export type CutterEvent = SlotBatch | HealthEvent | Warning;
+
+/** A slot stays open this long for packets that come out of order. */
+const REORDER_NS = 100e6;
+const MAX_REORDER_SLOTS = 10_000;
+/** A step back of more than this, and of more than a slot, is a jump of the clock. */
+const STEP_BACK_NS = 1e9;
+const SLOTS_PER_BATCH = 1024;
+
+/** A longer silence is missing data or a jump of the clock, and not an idle link. */
+export function longestSilenceNs(slotNs: number): number {
+  return Math.min(Math.max(3600e9, 1000 * slotNs), 1e6 * slotNs);
+}
+
+export class ArrivalCutter {
+  private readonly reorderNs: number;
+  private readonly stepBackNs: number;
+  private readonly silenceNs: number;
+  private readonly capacity: number;
+  private open?: Slots;
+  private firstSlot = 0;
+  /** The source's time at the start of the first open slot. */
+  private baseNs?: bigint;
+  /** The latest time seen, from `baseNs`. */
+  private latestNs = 0;
+  /** How far the clock last stepped back, kept in case the clock returns, as in a merge of two captures. */
+  private steppedBackNs = 0n;
+  private interrupted = false;
+  private latePackets = 0;
+
+  constructor(
+    private readonly slotNs: number,
+    private readonly classCount: number,
+  ) {
+    this.reorderNs = Math.min(REORDER_NS, MAX_REORDER_SLOTS * slotNs);
+    this.stepBackNs = Math.max(STEP_BACK_NS, slotNs);
+    this.silenceNs = longestSilenceNs(slotNs);
+    this.capacity = Math.ceil(this.reorderNs / slotNs) + SLOTS_PER_BATCH;
+  }
+
+  *add(batch: ArrivalBatch): Generator<CutterEvent> {
+    if (batch.count > 0) this.open ??= emptySlots(this.capacity, this.classCount, batch.perPacket);
+    for (let next = 0; next < batch.count;) {
+      yield* this.advanceTo(batch.originNs + BigInt(Math.round(batch.offsetNs[next])));
+      next = this.place(batch, next);
+    }
+    yield* this.closeSettled();
+    if (this.latePackets > 0) yield { kind: 'health', counter: 'latePackets', amount: this.latePackets };
+    this.latePackets = 0;
+  }
+
+  *tick(timeNs: bigint): Generator<CutterEvent> {
+    yield* this.advanceTo(timeNs);
+    yield* this.closeSettled();
+  }
+
+  /** What lies between the latest time and the next one is missing. */
+  interrupt(): void {
+    this.interrupted = true;
+  }
+
+  *end(): Generator<CutterEvent> {
+    if (this.baseNs !== undefined) yield* this.close(Math.floor(this.latestNs / this.slotNs) + 1);
+  }
+
+  /** The hot loop. Places the entry at `start`, and those after it until one needs `advanceTo`; returns its index. */
+  private place({ originNs, offsetNs, bytes, classIndex, count }: ArrivalBatch, start: number): number {
+    const { slotNs, reorderNs, stepBackNs } = this;
+    const { bytes: slotBytes, packets, classBytes } = this.open!;
+    const startNs = offsetNs[start];
+    const shiftNs = Number(originNs + BigInt(Math.round(startNs)) - this.baseNs!);
+    const endNs = this.capacity * slotNs;
+    const leapNs = Math.min(stepBackNs, this.silenceNs);
+    let latestNs = this.latestNs;
+    let i = start;
+    for (; i < count; i++) {
+      const timeNs = offsetNs[i] - startNs + shiftNs;
+      let slot = Math.floor(timeNs / slotNs);
+      if (timeNs >= latestNs) {
+        if (timeNs >= endNs || timeNs - latestNs > leapNs) break;
+        latestNs = timeNs;
+      } else {
+        if (latestNs - timeNs > stepBackNs) break;
+        const oldestOpen = Math.max(0, Math.floor((latestNs - reorderNs) / slotNs));
+        if (slot < oldestOpen) {
+          slot = oldestOpen;
+          this.latePackets++;
+        }
+      }
+      const size = bytes[i];
+      slotBytes[slot] += size;
+      if (classIndex !== undefined && classIndex[i] < classBytes.length) classBytes[classIndex[i]][slot] += size;
+      if (packets !== undefined) {
+        packets.count[slot]++;
+        packets.sampleBytes[slot] = size;
+        if (size > packets.largestBytes[slot]) packets.largestBytes[slot] = size;
+      }
+    }
+    this.latestNs = latestNs;
+    return i;
+  }
+
+  /** Moves the open slots so that they hold `timeNs`. */
+  private *advanceTo(timeNs: bigint): Generator<CutterEvent> {
+    this.baseNs ??= timeNs;
+    let stepNs = Number(timeNs - this.baseNs) - this.latestNs;
+    if (stepNs > this.stepBackNs && Math.abs(stepNs - Number(this.steppedBackNs)) <= this.stepBackNs) {
+      this.baseNs += this.steppedBackNs;
+      this.steppedBackNs = 0n;
+      stepNs = Number(timeNs - this.baseNs) - this.latestNs;
+    }
+    if (stepNs < -this.stepBackNs) {
+      // Time goes on from where it was: that neither piles traffic into one slot nor makes up idle time.
+      this.steppedBackNs = this.baseNs + BigInt(this.latestNs) - timeNs;
+      this.baseNs -= this.steppedBackNs;
+      yield { kind: 'health', counter: 'gaps', amount: 1 };
+      yield { kind: 'warning', code: 'clock-jump', message: 'timestamps step back; the traffic was joined up there' };
+    } else if (this.interrupted || stepNs > this.silenceNs) {
+      yield* this.skipTo(timeNs);
+    } else if (stepNs > 0) {
+      this.latestNs += stepNs;
+      if (this.latestNs >= this.capacity * this.slotNs) yield* this.closeSettled();
+    }
+    this.interrupted = false;
+  }
+
+  private *skipTo(timeNs: bigint): Generator<CutterEvent> {
+    const slotNs = BigInt(this.slotNs);
+    const lost = (timeNs - this.baseNs!) / slotNs - BigInt(Math.floor(this.latestNs / this.slotNs) + 1);
+    if (lost > 0n) {
+      yield* this.end();
+      this.firstSlot += Number(lost);
+      this.baseNs! += lost * slotNs;
+      this.latestNs = 0;
+      yield { kind: 'health', counter: 'gaps', amount: 1 };
+      yield { kind: 'health', counter: 'lostSlots', amount: Number(lost) };
+    }
+    if (!this.interrupted) {
+      yield { kind: 'warning', code: 'clock-jump', message: 'timestamps leap ahead; that time counts as missing' };
+    }
+    this.latestNs = Math.max(this.latestNs, Number(timeNs - this.baseNs!));
+    yield* this.closeSettled();
+  }
+
+  private closeSettled(): Generator<SlotBatch> {
+    return this.close(Math.floor((this.latestNs - this.reorderNs) / this.slotNs));
+  }
+
+  private *close(count: number): Generator<SlotBatch> {
+    // Before the first arrival, it is not known whether there will be packets. Idle slots fit either way.
+    const open = this.open ?? emptySlots(this.capacity, this.classCount, true);
+    for (let left = count; left > 0; left -= this.capacity) {
+      const length = Math.min(left, this.capacity);
+      const batch: SlotBatch = { kind: 'slots', firstSlot: this.firstSlot, ...copyOf(open, 0, length) };
+      for (const column of columnsOf(open)) column.copyWithin(0, length).fill(0, this.capacity - length);
+      this.firstSlot += length;
+      this.baseNs! += BigInt(length) * BigInt(this.slotNs);
+      this.latestNs -= length * this.slotNs;
+      yield batch;
+    }
+  }
+}

@@ -1,0 +1,83 @@
+/** The RxJS stages from a source's events to slots. They follow the data's time, and never the wall clock. */
+import { concat, concatMap, defer, type OperatorFunction } from 'rxjs';
+import type { Capacity, SourceEvent } from '../sources/events.js';
+import { ArrivalCutter, type CutterEvent } from './arrival-cutter.js';
+import { IntervalCutter } from './interval-cutter.js';
+import { type SlotBatch, viewOf } from './slots.js';
+
+export type SlotEvent = CutterEvent | Capacity;
+
+export function toSlots(slotNs: number, classCount: number): OperatorFunction<SourceEvent, SlotEvent> {
+  return (events) =>
+    defer(() => {
+      const arrivals = new ArrivalCutter(slotNs, classCount);
+      const intervals = new IntervalCutter(slotNs);
+      const cut = (event: SourceEvent): Iterable<SlotEvent> => {
+        switch (event.kind) {
+          case 'arrivals':
+            return arrivals.add(event);
+          case 'intervals':
+            return intervals.add(event);
+          case 'tick':
+            return arrivals.tick(event.timeNs);
+          case 'gap':
+            arrivals.interrupt();
+            return [];
+          default:
+            return [event];
+        }
+      };
+      return concat(events.pipe(concatMap(cut)), arrivals.end(), intervals.end());
+    });
+}
+
+/** Marks the moment for a forecast: all slots before `slot` have passed, or are missing. */
+export interface Refresh {
+  readonly kind: 'refresh';
+  readonly slot: number;
+}
+
+/**
+ * Splits batches so that a `Refresh` falls at one window from the start, at every multiple of the refresh before and
+ * after that, and at the end. A gap that spans several of them gives one.
+ */
+export function withRefreshes(
+  windowSlots: number,
+  refreshSlots: number,
+): OperatorFunction<SlotEvent, SlotEvent | Refresh> {
+  return (events) =>
+    defer(() => {
+      let reached = 0;
+      let refreshed = -1;
+      const dueAfter = (slot: number): number =>
+        windowSlots + (Math.floor((slot - windowSlots) / refreshSlots) + 1) * refreshSlots;
+
+      function* refresh(slot: number): Generator<Refresh> {
+        if (slot > refreshed) yield { kind: 'refresh', slot };
+        refreshed = slot;
+      }
+
+      function* split(batch: SlotBatch): Generator<SlotBatch | Refresh> {
+        const { firstSlot, bytes, realBacklogBytes } = batch;
+        if (dueAfter(reached) <= firstSlot) yield* refresh(firstSlot);
+        for (let start = 0; start < bytes.length;) {
+          const untilDue = Math.max(1, dueAfter(firstSlot + start) - firstSlot - start);
+          const end = Math.min(bytes.length, start + untilDue);
+          yield {
+            kind: 'slots',
+            firstSlot: firstSlot + start,
+            ...viewOf(batch, start, end),
+            realBacklogBytes: realBacklogBytes?.subarray(start, end),
+          };
+          if (end === start + untilDue) yield* refresh(firstSlot + end);
+          start = end;
+        }
+        reached = firstSlot + bytes.length;
+      }
+
+      return concat(
+        events.pipe(concatMap((event) => (event.kind === 'slots' ? split(event) : [event]))),
+        defer(() => refresh(reached)),
+      );
+    });
+}

@@ -1,0 +1,60 @@
+/** Traffic cut into slots: parallel columns with one entry a slot. */
+
+/** What is kept of the packets of each slot. */
+export interface PacketColumns {
+  readonly count: Float32Array;
+  /** The size of the slot's last packet: a sample of the sizes. */
+  readonly sampleBytes: Float32Array;
+  readonly largestBytes: Float32Array;
+}
+
+export interface Slots {
+  readonly bytes: Float64Array;
+  readonly packets?: PacketColumns;
+  /** By class index; empty for an undivided link. */
+  readonly classBytes: readonly Float64Array[];
+}
+
+/** Slots in a row. Numbers that no batch has are missing data. */
+export interface SlotBatch extends Slots {
+  readonly kind: 'slots';
+  readonly firstSlot: number;
+  /** The real queue at the end of each slot, where the source reads it. */
+  readonly realBacklogBytes?: Float64Array;
+}
+
+type Column = Float64Array | Float32Array;
+
+export function columnsOf({ bytes, packets, classBytes }: Slots): Column[] {
+  return [bytes, ...classBytes, ...(packets ? [packets.count, packets.sampleBytes, packets.largestBytes] : [])];
+}
+
+export function emptySlots(length: number, classCount: number, withPackets: boolean): Slots {
+  const column = (): Float32Array => new Float32Array(length);
+  return {
+    bytes: new Float64Array(length),
+    packets: withPackets ? { count: column(), sampleBytes: column(), largestBytes: column() } : undefined,
+    classBytes: Array.from({ length: classCount }, () => new Float64Array(length)),
+  };
+}
+
+function mapColumns({ bytes, packets, classBytes }: Slots, change: <T extends Column>(column: T) => T): Slots {
+  return {
+    bytes: change(bytes),
+    packets: packets && {
+      count: change(packets.count),
+      sampleBytes: change(packets.sampleBytes),
+      largestBytes: change(packets.largestBytes),
+    },
+    classBytes: classBytes.map(change),
+  };
+}
+
+/** A range of the slots that shares their memory. */
+export function viewOf(slots: Slots, start: number, end: number): Slots {
+  return mapColumns(slots, (column) => column.subarray(start, end) as typeof column);
+}
+
+export function copyOf(slots: Slots, start: number, end: number): Slots {
+  return mapColumns(slots, (column) => column.slice(start, end) as typeof column);
+}
