@@ -1,0 +1,44 @@
+/** A bound on the distribution of a backlog, readable both ways. */
+export interface Tail {
+  /** A backlog that is exceeded with this probability at most; `Infinity` if there is none. */
+  backlogBytes(probability: number): number;
+  /** A bound, from 0 to 1, on the probability of a larger backlog. */
+  probability(backlogBytes: number): number;
+}
+
+/** A queue of constant rate. With a horizon it starts empty, and the tail is for any one slot up to there. */
+export interface Service {
+  readonly rateBytesPerSlot: number;
+  /** `Infinity` for the steady state. */
+  readonly horizonSlots: number;
+}
+
+export const NO_BOUND: Tail = { backlogBytes: () => Infinity, probability: () => 1 };
+
+/** A queue that starts with some backlog is never more than that above one that starts empty. */
+export function startingFrom(startBytes: number, tail: Tail): Tail {
+  return {
+    backlogBytes: (probability) => startBytes + tail.backlogBytes(probability),
+    probability: (bytes) => (bytes < startBytes ? 1 : tail.probability(bytes - startBytes)),
+  };
+}
+
+/** Both are bounds on the same backlog, so the lesser is one too. */
+export function lesserOf(a: Tail, b: Tail): Tail {
+  return {
+    backlogBytes: (probability) => Math.min(a.backlogBytes(probability), b.backlogBytes(probability)),
+    probability: (bytes) => Math.min(a.probability(bytes), b.probability(bytes)),
+  };
+}
+
+/** Remembers the backlog for each probability, since the same few are asked for at every refresh. */
+export function remembered(tail: Tail): Tail {
+  const known = new Map<number, number>();
+  return {
+    probability: (bytes) => tail.probability(bytes),
+    backlogBytes(probability) {
+      if (!known.has(probability)) known.set(probability, tail.backlogBytes(probability));
+      return known.get(probability)!;
+    },
+  };
+}

@@ -1,0 +1,13 @@
+import { histogramOf, upperBand } from './distribution.js';
+import { independentArrivals, type MgfFit } from './fit.js';
+
+/** Independent slots of any distribution up to the peak. Far less mass goes to the peak than with the DKW band. */
+export function fitBinomialBand(bytes: Float64Array, peakBytes: number, alpha: number): MgfFit {
+  const distribution = upperBand(histogramOf(bytes, peakBytes), alpha);
+  const meanUpperBytes = distribution.mean();
+  return {
+    parameters: { meanUpperBytes, massAtPeak: distribution.masses.at(-1) ?? 0 },
+    arrivals: independentArrivals(meanUpperBytes, (theta) => distribution.logMgf(theta)),
+    slotTail: distribution.tail(),
+  };
+}

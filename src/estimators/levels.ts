@@ -1,0 +1,36 @@
+import { largestOf } from '../support/arrays.js';
+import { GRID, histogramOf } from './distribution.js';
+
+/** Slots sorted into a few levels of size, from the least. */
+export interface Levels {
+  readonly count: number;
+  /** Sizes never fall to a lower level as they grow. */
+  levelOf(bytes: number): number;
+}
+
+export const ON_OFF_LEVELS: Levels = { count: 2, levelOf: (bytes) => (bytes > 0 ? 1 : 0) };
+
+/** At most `most` levels: one for empty slots if there are any, and clusters of the rest (Lloyd's algorithm). */
+export function findLevels(bytes: Float64Array, peakBytes: number, most: number): Levels {
+  const { counts, zeros } = histogramOf(bytes, peakBytes);
+  const { edges } = GRID;
+  const first = zeros > 0 ? 1 : 0;
+  const largest = largestOf(bytes) / peakBytes;
+  let centres = Array.from({ length: most - first }, (_, i) => (largest * (i + 0.5)) / (most - first));
+  const levelOfBin = new Uint8Array(edges.length);
+  for (let round = 0; round < 12 && largest > 0; round++) {
+    const clusters = centres.map(() => ({ count: 0, sum: 0 }));
+    for (let bin = 0, cluster = 0; bin < edges.length; bin++) {
+      while (cluster + 1 < centres.length && 2 * edges[bin] > centres[cluster] + centres[cluster + 1]) cluster++;
+      levelOfBin[bin] = cluster;
+      clusters[cluster].count += counts[bin];
+      clusters[cluster].sum += counts[bin] * edges[bin];
+    }
+    centres = clusters.filter(({ count }) => count > 0).map(({ count, sum }) => sum / count);
+  }
+  const count = first + (largest > 0 ? centres.length : 0);
+  return {
+    count,
+    levelOf: (size) => (size > 0 ? Math.min(count - 1, first + levelOfBin[GRID.binOf(size / peakBytes)]) : 0),
+  };
+}
