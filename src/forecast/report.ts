@@ -58,11 +58,13 @@ export interface Forecast {
   readonly model?: string;
   readonly method?: string;
   /**
-   * The bound, margin included. Absent while warming up. With `model-rejected` it is the figure that the rejected
-   * model would give, which promises nothing: it has no basis, and is not exported as a bound.
+   * The bound, margin included; absent while warming up and for a rejected model. An unstable link has no
+   * steady-state bound, but it does have one over a horizon.
    */
   readonly backlogBytes?: number;
   readonly delaySeconds?: number;
+  /** What a rejected model would have given, margin included. It promises nothing. */
+  readonly rejectedBacklogBytes?: number;
   readonly marginBytes: number;
   readonly marginSeconds: number;
   readonly slos: readonly SloOutlook[];
@@ -75,7 +77,10 @@ export interface Forecast {
   readonly notes: readonly Note[];
 }
 
-/** Totals since the start: the slots that a published bound covered, and those in which the shadow queue passed it. */
+/**
+ * Totals since the start: the slots that a published bound covered, and those in which the shadow queue passed it.
+ * Where several forecasts cover one slot, it counts as exceeded by the share of them that it passed.
+ */
 export interface Audit {
   readonly slots: number;
   readonly exceedances: number;
@@ -90,6 +95,8 @@ export interface QueueReport {
   /** The largest shadow backlog since the report before. */
   readonly shadowPeakBytes?: number;
   readonly audit: Audit;
+  /** Finished spans that had a sample-path bound, and those in which the shadow queue passed it at any time. */
+  readonly samplePathAudit?: { readonly spans: number; readonly exceedances: number };
 }
 
 /** One point of an MGF bound, free of the slot length. */

@@ -32,7 +32,7 @@ const DEFAULT_REFRESH_NS = 1e9;
 /** With coarse slots, five minutes would be too few slots to learn from. */
 const LEAST_DEFAULT_WINDOW_SLOTS = 1000;
 /** An Ethernet frame with two VLAN tags, checksum, preamble and gap. */
-const DEFAULT_MAX_PACKET_BYTES = 1546;
+export const DEFAULT_MAX_PACKET_BYTES = 1546;
 
 export interface TrafficClass {
   readonly name: string;

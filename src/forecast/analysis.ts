@@ -1,0 +1,12 @@
+import { LinkMonitor } from './link-monitor.js';
+import type { Recording } from './recording.js';
+import type { LinkReport } from './report.js';
+import type { LinkSettings } from './settings.js';
+
+/** The report of the live pipeline with the whole recording as its window. A horizon starts at the recording's end. */
+export function analyzeRecording({ slots, slotNs }: Recording, settings: LinkSettings): LinkReport {
+  const count = slots.bytes.length;
+  const monitor = new LinkMonitor({ ...settings, slotNs, windowSlots: Math.max(1, count) }, 'recording');
+  if (count > 0) monitor.add({ kind: 'slots', firstSlot: 0, ...slots });
+  return monitor.report(count);
+}

@@ -1,0 +1,61 @@
+/** Chooses between the certified bound and the calibrated one. */
+import type { Tail } from '../calculus/link/tail.js';
+import { formatBytes } from '../support/format.js';
+import { CalibratedTail } from './calibration/calibrated-tail.js';
+import type { DemandRecord } from './calibration/demand-record.js';
+import type { Basis, Note } from './report.js';
+import { type ModelBound, type Question, refutingBytes, type Selection } from './selection.js';
+
+/** `auto` passes over a certified bound that is more than this many times the calibrated one. */
+const MOST_LOOSENESS = 2;
+/** In slots of service. A difference below this is small beside the margin, however large the ratio. */
+const NEGLIGIBLE_SLOTS = 0.1;
+
+export interface Assessment {
+  readonly basis: Basis;
+  readonly model: string;
+  readonly method: string;
+  /** From an empty queue. */
+  readonly tail: Tail;
+  readonly parameters: Readonly<Record<string, number>>;
+  readonly certified?: ModelBound;
+  readonly calibrated?: CalibratedTail;
+  readonly note?: Note;
+}
+
+/** Why `auto` does not use a model that passed its checks, if it does not. */
+function passedOver(bound: ModelBound, calibrated: CalibratedTail, question: Question, rate: number): Note | undefined {
+  const [size, observed] = [bound.tail, calibrated].map((tail) => tail.backlogBytes(question.probability));
+  if (size > MOST_LOOSENESS * observed + NEGLIGIBLE_SLOTS * rate) {
+    const outcome = size < Infinity ? `its bound of ${formatBytes(size, 'up')} is too loose` : 'it has no finite bound';
+    return { code: 'certified-too-loose', message: `the ${bound.model} model fits, but ${outcome}` };
+  }
+  if (calibrated.largestBytes > refutingBytes(bound.tail, calibrated.rememberedSlots) + NEGLIGIBLE_SLOTS * rate) {
+    const message = `the ${bound.model} model fits the window, but the queue has been longer than that model allows`;
+    return { code: 'certified-refuted', message };
+  }
+  return undefined;
+}
+
+/** The bound for the record's rate and horizon; undefined if the user named a model and it was rejected. */
+export function assess(
+  selection: Selection,
+  record: DemandRecord,
+  question: Question,
+  widening: number,
+): Assessment | undefined {
+  const bound = selection.best(record.service);
+  const certified: Assessment | undefined = bound && {
+    ...bound,
+    basis: 'certified',
+    parameters: bound.fit.parameters,
+    certified: bound,
+  };
+  if (question.estimator !== 'auto' && question.estimator !== 'calibrated') return certified;
+
+  const calibrated = new CalibratedTail(record, widening);
+  const note = bound && passedOver(bound, calibrated, question, record.service.rateBytesPerSlot);
+  if (certified && !note) return certified;
+  const parameters = { tailIndex: calibrated.tailIndex, widening };
+  return { basis: 'calibrated', model: 'calibrated', method: 'replay', tail: calibrated, parameters, calibrated, note };
+}

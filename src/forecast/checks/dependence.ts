@@ -1,0 +1,117 @@
+/** Checks that slots are independent, or are so once the level of the slot before is known, and that nothing drifts. */
+import type { Levels } from '../../estimators/levels.js';
+import { largestOf, meanOf, type Numbers } from '../../support/arrays.js';
+import { formatSeconds } from '../../support/format.js';
+import { chiSquaredScore, CRITICAL_Z } from './significance.js';
+
+const LEAST_BLOCKS = 4;
+/** Memory is said to have ended where doubling the time scale adds less than this to the variance ratio. */
+const PLATEAU_GROWTH = 1.3;
+
+interface Scale {
+  readonly slots: number;
+  /** The variance of sums over this many slots, over what it would be for uncorrelated slots. */
+  readonly ratio: number;
+  readonly score: number;
+}
+
+/**
+ * Variance ratios of centred values at time scales 2, 4, 8 and so on. Each is scored against the spread that it would
+ * have if the signs were random, so that a few huge slots cannot pass for dependence. It overwrites `sums`.
+ */
+function varianceRatios(sums: Float64Array): Scale[] {
+  const squares = new Float64Array(sums.length >> 1);
+  const scales: Scale[] = [];
+  let crossSquares = 0;
+  for (let slots = 2, blocks = sums.length >> 1; blocks >= LEAST_BLOCKS; slots *= 2, blocks >>= 1) {
+    let [sumOfSquares, squareOfSums] = [0, 0];
+    for (let block = 0; block < blocks; block++) {
+      const a = sums[2 * block];
+      const b = sums[2 * block + 1];
+      const squaresA = slots === 2 ? a * a : squares[2 * block];
+      const squaresB = slots === 2 ? b * b : squares[2 * block + 1];
+      sums[block] = a + b;
+      sumOfSquares += squares[block] = squaresA + squaresB;
+      squareOfSums += (a + b) * (a + b);
+      crossSquares += squaresA * squaresB;
+    }
+    if (crossSquares === 0) continue;
+    const ratio = squareOfSums / sumOfSquares;
+    scales.push({ slots, ratio, score: chiSquaredScore(ratio, sumOfSquares ** 2 / (2 * crossSquares)) });
+  }
+  return scales;
+}
+
+/** Each value less the mean of those that follow the same level, newest first so that whole blocks are the latest. */
+function surprises(values: Numbers, before?: Uint8Array): Float64Array {
+  const [sums, counts] = [new Float64Array(256), new Float64Array(256)];
+  for (let i = 0; i < values.length; i++) {
+    const level = before ? before[i] : 0;
+    sums[level] += values[i];
+    counts[level]++;
+  }
+  const means = sums.map((sum, level) => sum / counts[level]);
+  // What is left of constant traffic is rounding, which must not be read as a signal.
+  const noise = 1e-9 * largestOf(values);
+  const result = new Float64Array(values.length);
+  for (let i = 0; i < values.length; i++) {
+    const surprise = values[i] - means[before ? before[i] : 0];
+    result[values.length - 1 - i] = Math.abs(surprise) > noise ? surprise : 0;
+  }
+  return result;
+}
+
+/** Whether the latest slots stand apart from the rest, which block variances are slow to show. */
+function hasShifted(newestFirst: Float64Array): boolean {
+  let [total, cubes] = [0, 0];
+  for (let i = 0; i < newestFirst.length; i++) {
+    total += newestFirst[i] * newestFirst[i];
+    cubes += newestFirst[i] * newestFirst[i] * newestFirst[i];
+  }
+  const variance = total / newestFirst.length;
+  for (let i = 0, sum = 0, next = 32; next <= newestFirst.length / 2; next *= 2) {
+    for (; i < next; i++) sum += newestFirst[i];
+    // Skewed slots make large sums likelier than a normal law would: a Bernstein-like term allows for that.
+    const allowance = (CRITICAL_Z ** 2 / 3) * Math.abs(cubes / total);
+    if (Math.abs(sum) > CRITICAL_Z * Math.sqrt(next * variance) + allowance) return true;
+  }
+  return false;
+}
+
+function describe(scales: readonly Scale[], slotSeconds: number, consequence: string): string | undefined {
+  const failed = scales.find(({ score }) => Math.abs(score) > CRITICAL_Z);
+  if (!failed) return undefined;
+  const time = (slots: number): string => formatSeconds(Number((slots * slotSeconds).toPrecision(1)));
+  if (failed.score < 0) return `traffic follows a rhythm of about ${time(failed.slots)}, ${consequence}`;
+  const longer = scales.slice(scales.indexOf(failed));
+  const end = longer.findIndex(({ ratio }, i) => i + 1 < longer.length && longer[i + 1].ratio < PLATEAU_GROWTH * ratio);
+  if (end < 0) return 'the level of traffic drifts within the window, so no one model fits all of it';
+  return `bursts last about ${time(Math.max(2, longer[end].slots / 2))}, ${consequence}`;
+}
+
+/** Why the values are not independent and alike, given the levels if there are any; undefined if they seem to be. */
+export function dependenceObjection(values: Numbers, slotSeconds: number, levels?: Levels): string | undefined {
+  let before: Uint8Array | undefined;
+  if (levels) {
+    before = new Uint8Array(values.length);
+    for (let i = 0; i < values.length; i++) before[i] = levels.levelOf(values[Math.max(0, i - 1)]);
+  }
+  const consequence = levels ? 'which the last slot alone does not explain' : 'so slots are not independent';
+  const objection = (series: Numbers): string | undefined => {
+    const centred = surprises(series, before);
+    const shifted = hasShifted(centred) ? 'traffic has just changed, so the window no longer describes it' : undefined;
+    return describe(varianceRatios(centred), slotSeconds, consequence) ?? shifted;
+  };
+  return objection(values) ?? objection(aboveShare(values, 2)) ?? objection(aboveShare(values, 0));
+}
+
+/** 1 for the values more than so many deviations above the mean, and else 0. Large slots may cluster on their own. */
+function aboveShare(values: Numbers, deviations: number): Float32Array {
+  const mean = meanOf(values);
+  let squares = 0;
+  for (let i = 0; i < values.length; i++) squares += (values[i] - mean) * (values[i] - mean);
+  const threshold = mean * (1 + 1e-9) + deviations * Math.sqrt(squares / values.length);
+  const marks = new Float32Array(values.length);
+  for (let i = 0; i < values.length; i++) marks[i] = values[i] > threshold ? 1 : 0;
+  return marks;
+}

@@ -1,0 +1,113 @@
+/** Follows one link: its queue, its classes, and what the source says of it. */
+import type { Capacity } from '../sources/events.js';
+import { largestOf, sumOf } from '../support/arrays.js';
+import { formatRate } from '../support/format.js';
+import { NS_PER_SECOND } from '../support/units.js';
+import type { SlotBatch } from '../windows/slots.js';
+import { clippingNote } from './clipping.js';
+import { envelopeOf } from './measured-arrivals.js';
+import { PEAK_TOLERANCE, type Sample } from './models.js';
+import { type Mode, QueueForecaster } from './queue-forecaster.js';
+import type { Envelope, LinkReport, Note } from './report.js';
+import type { LinkSettings } from './settings.js';
+
+/** The window is searched for clipping, and the envelope fitted, once this share of it is new. */
+const SURVEY_SHARE = 1 / 16;
+
+export class LinkMonitor {
+  private readonly queue: QueueForecaster;
+  private rateBytesPerSecond?: number;
+  private peakBytesPerSecond?: number;
+  private nextSlot = 0;
+  private arrivedBytes = 0;
+  private realBacklogBytes?: number;
+  private realPeakBytes?: number;
+  private survey?: { dueInSlots: number; notes: Note[]; envelope?: Envelope };
+
+  constructor(
+    private readonly settings: LinkSettings,
+    mode: Mode,
+  ) {
+    this.queue = new QueueForecaster(settings, mode);
+    this.learn({ kind: 'capacity' });
+  }
+
+  learn(reported: Capacity): void {
+    const rate = this.settings.rateBytesPerSecond ?? reported.rateBytesPerSecond ?? this.rateBytesPerSecond;
+    const peak = this.settings.peakBytesPerSecond ?? reported.peakBytesPerSecond ?? this.peakBytesPerSecond;
+    if (rate === this.rateBytesPerSecond && peak === this.peakBytesPerSecond) return;
+    [this.rateBytesPerSecond, this.peakBytesPerSecond] = [rate, peak];
+    if (rate === undefined) return;
+    const perSlot = (bytesPerSecond: number): number => (bytesPerSecond * this.settings.slotNs) / NS_PER_SECOND;
+    this.queue.setCapacity({ rateBytesPerSlot: perSlot(rate), peakBytesPerSlot: peak && perSlot(peak) });
+    this.survey = undefined;
+  }
+
+  add(batch: SlotBatch): void {
+    const { firstSlot, bytes, realBacklogBytes } = batch;
+    this.skipTo(firstSlot);
+    this.queue.add(firstSlot, batch);
+    this.nextSlot = firstSlot + bytes.length;
+    this.arrivedBytes += sumOf(bytes);
+    this.realBacklogBytes = realBacklogBytes?.at(-1);
+    if (realBacklogBytes) this.realPeakBytes = Math.max(this.realPeakBytes ?? 0, largestOf(realBacklogBytes));
+    if (this.survey) this.survey.dueInSlots -= bytes.length;
+  }
+
+  report(slot: number): LinkReport {
+    this.skipTo(slot);
+    const { forecast, load, shadowBacklogBytes, shadowPeakBytes, audit, samplePathAudit } = this.queue.report(slot);
+    const sample = this.queue.sample();
+    if (!(this.survey && this.survey.dueInSlots > 0)) this.survey = this.surveyed(sample);
+    const { rateBytesPerSecond, peakBytesPerSecond, arrivedBytes, realBacklogBytes, realPeakBytes } = this;
+    this.realPeakBytes = undefined;
+    return {
+      slot,
+      forecast: { ...forecast, notes: [...this.survey.notes, ...forecast.notes] },
+      load,
+      shadowBacklogBytes,
+      shadowPeakBytes,
+      audit,
+      samplePathAudit,
+      rateBytesPerSecond,
+      peakBytesPerSecond,
+      windowFill: sample.bytes.length / this.settings.windowSlots,
+      arrivedBytes,
+      realBacklogBytes,
+      realPeakBytes,
+      classes: [],
+      envelope: this.survey.envelope,
+    };
+  }
+
+  /** Across a short gap the window is joined up and the shadow queue keeps its backlog. A long one outdates both. */
+  private skipTo(slot: number): void {
+    if (slot - this.nextSlot < this.settings.windowSlots) return;
+    this.queue.forget();
+    this.survey = undefined;
+    this.nextSlot = slot;
+  }
+
+  private surveyed(sample: Sample): NonNullable<LinkMonitor['survey']> {
+    const { capacity } = this.queue;
+    if (!capacity) return { dueInSlots: 0, notes: [] };
+    const { rateBytesPerSlot, peakBytesPerSlot = Infinity } = capacity;
+    const { estimator, alpha, exportEnvelope } = this.settings;
+    // A source that reads the real queue measures offered load, which cannot be clipped.
+    const clipping = this.realBacklogBytes === undefined ? clippingNote(sample.bytes, rateBytesPerSlot) : undefined;
+    const notes = clipping ? [clipping] : [];
+    const largest = largestOf(sample.bytes);
+    if (largest > peakBytesPerSlot * PEAK_TOLERANCE) {
+      const seen = formatRate(largest / sample.slotSeconds);
+      notes.push({
+        code: 'above-peak',
+        message: `a slot brought ${seen}, more than the peak; models that need the peak are void`,
+      });
+    }
+    return {
+      dueInSlots: sample.bytes.length * SURVEY_SHARE,
+      notes,
+      envelope: exportEnvelope ? envelopeOf(sample, { estimator, alpha, rateBytesPerSlot }) : undefined,
+    };
+  }
+}

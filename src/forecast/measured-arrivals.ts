@@ -1,0 +1,76 @@
+/** Measured traffic as an MGF bound, for the calculus of whole networks. */
+import type { ArrivalModel } from '../calculus/arrival-model.js';
+import { stableTheta } from '../calculus/link/mgf-bounds.js';
+import { meanOf } from '../support/arrays.js';
+import { NS_PER_SECOND } from '../support/units.js';
+import { assess } from './assessment.js';
+import { calibratedArrivals } from './calibration/calibrated-arrivals.js';
+import { DemandRecord } from './calibration/demand-record.js';
+import type { Sample } from './models.js';
+import { LEAST_SLOTS } from './queue-forecaster.js';
+import type { Recording } from './recording.js';
+import type { Basis, Envelope } from './report.js';
+import { Selection } from './selection.js';
+import { DEFAULT_MAX_PACKET_BYTES, type EstimatorName } from './settings.js';
+
+export interface FitRequest {
+  readonly estimator: EstimatorName;
+  readonly alpha: number;
+  /** About the rate that the traffic will be served at. `auto` picks the model that is tightest there. */
+  readonly rateBytesPerSlot: number;
+}
+
+export type MeasuredArrivals =
+  | { readonly status: 'ok'; readonly arrivals: ArrivalModel; readonly basis: Basis; readonly model: string }
+  | { readonly status: 'model-rejected' | 'insufficient-data'; readonly reason: string };
+
+export function fitSample(sample: Sample, { estimator, alpha, rateBytesPerSlot }: FitRequest): MeasuredArrivals {
+  const { bytes } = sample;
+  if (bytes.length < LEAST_SLOTS) {
+    return {
+      status: 'insufficient-data',
+      reason: `a fit needs ${LEAST_SLOTS} slots of data, and there are ${bytes.length}`,
+    };
+  }
+  if (estimator === 'fbm') {
+    return { status: 'model-rejected', reason: 'long memory has no linear MGF bound, so fbm is for single links only' };
+  }
+  const service = { rateBytesPerSlot, horizonSlots: Infinity };
+  const question = { estimator, method: 'best', alpha, probability: alpha, service, needsMgf: true } as const;
+  const selection = new Selection(sample, question);
+  const assessment = assess(selection, new DemandRecord(service).add(bytes), question, 1);
+  if (!assessment) return { status: 'model-rejected', reason: selection.checks[0].reason! };
+  const fit = assessment.certified?.fit;
+  const arrivals = fit && 'arrivals' in fit ? fit.arrivals : calibratedArrivals(bytes, alpha);
+  return { status: 'ok', arrivals, basis: assessment.basis, model: assessment.model };
+}
+
+export function fitArrivals(
+  recording: Recording,
+  request: FitRequest & { readonly peakBytesPerSlot?: number; readonly maxPacketBytes?: number },
+): MeasuredArrivals {
+  const { peakBytesPerSlot, maxPacketBytes = DEFAULT_MAX_PACKET_BYTES } = request;
+  const slotSeconds = recording.slotNs / NS_PER_SECOND;
+  return fitSample({ ...recording.slots, slotSeconds, peakBytesPerSlot, maxPacketBytes }, request);
+}
+
+/** Per byte: the powers of the root of two, which every agent shares, so that envelopes meet at the same points. */
+const THETA_GRID = Array.from({ length: 85 }, (_, i) => 2 ** (i / 2 - 42));
+const MOST_POINTS = 24;
+
+/** The points of the grid that matter at the link's rate: up to the first at which the traffic would outrun it. */
+export function envelopeOf(sample: Sample, request: FitRequest): Envelope | undefined {
+  const measured = fitSample(sample, request);
+  if (measured.status !== 'ok') return undefined;
+  const { arrivals, basis, model } = measured;
+  const largest = Math.max(2 * stableTheta(arrivals, request.rateBytesPerSlot), 1 / request.rateBytesPerSlot / 256);
+  const points = THETA_GRID.filter((theta) => theta <= Math.min(largest, 64 / request.rateBytesPerSlot))
+    .slice(-MOST_POINTS)
+    .map((theta) => ({
+      thetaPerByte: theta,
+      sigmaBytes: arrivals.sigma(theta),
+      rhoBytesPerSecond: arrivals.rho(theta) / sample.slotSeconds,
+    }))
+    .filter(({ sigmaBytes, rhoBytesPerSecond }) => Number.isFinite(sigmaBytes + rhoBytesPerSecond));
+  return { basis, model, alpha: request.alpha, meanBytesPerSecond: meanOf(sample.bytes) / sample.slotSeconds, points };
+}

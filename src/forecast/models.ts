@@ -1,0 +1,96 @@
+/** The table of certified models: what each needs, how it is checked, and how it is fitted. */
+import { fitBinomialBand } from '../estimators/binomial-band.js';
+import { fitCompoundPoisson } from '../estimators/compound-poisson.js';
+import { fitDkw } from '../estimators/dkw.js';
+import { fitExponential } from '../estimators/exponential.js';
+import { fitFbm, scalingLaw } from '../estimators/fbm.js';
+import type { Fit } from '../estimators/fit.js';
+import { findLevels, ON_OFF_LEVELS } from '../estimators/levels.js';
+import { fitMarkovLevels } from '../estimators/markov-levels.js';
+import { fitMarkov } from '../estimators/markov.js';
+import { largestOf, positiveOf } from '../support/arrays.js';
+import { formatBytes, formatRate } from '../support/format.js';
+import { lazy } from '../support/lazy.js';
+import type { Slots } from '../windows/slots.js';
+import { dependenceObjection } from './checks/dependence.js';
+import { compoundPoissonObjection, exponentialObjection, fbmObjection } from './checks/shape.js';
+import type { EstimatorName } from './settings.js';
+
+export type ModelName = Exclude<EstimatorName, 'auto' | 'calibrated'>;
+
+export interface Sample extends Slots {
+  readonly slotSeconds: number;
+  readonly peakBytesPerSlot?: number;
+  readonly maxPacketBytes: number;
+}
+
+export interface Trial {
+  /** Why the model does not apply; absent if it passed. */
+  readonly objection?: string;
+  /** Absent where the model cannot even be fitted. */
+  readonly fit?: (alpha: number) => Fit;
+}
+
+/** The numbers of levels that are tried, from the fewest. They share the model's alpha. */
+const LEVEL_COUNTS = [2, 4, 8];
+/** Rounding in a rate or a counter is not a slot above the peak. */
+export const PEAK_TOLERANCE = 1 + 1e-9;
+
+/** Tries a model on the sample. Checks that several models share are made once. */
+export function trialsOn(sample: Sample): Record<ModelName, () => Trial> {
+  const { bytes, packets, slotSeconds, peakBytesPerSlot, maxPacketBytes } = sample;
+  const dependence = lazy(() => dependenceObjection(bytes, slotSeconds));
+  const largest = lazy(() => largestOf(bytes));
+
+  const belowPeak = (trial: (peakBytes: number) => Trial) => (): Trial => {
+    if (peakBytesPerSlot === undefined) return { objection: 'it needs the peak, the most that can arrive: set `peak`' };
+    if (largest() <= peakBytesPerSlot * PEAK_TOLERANCE) return trial(peakBytesPerSlot);
+    const [seen, peak] = [largest(), peakBytesPerSlot].map((size) => formatRate(size / slotSeconds));
+    return { objection: `a slot brought ${seen}, more than the peak of ${peak}; raise the peak` };
+  };
+
+  return {
+    exponential: () => ({
+      objection: dependence() ?? exponentialObjection(bytes),
+      fit: (alpha) => fitExponential(bytes, alpha),
+    }),
+    dkw: belowPeak((peak) => ({ objection: dependence(), fit: (alpha) => fitDkw(bytes, peak, alpha) })),
+    markov: belowPeak((peak) => ({
+      objection:
+        dependenceObjection(bytes, slotSeconds, ON_OFF_LEVELS) ?? dependenceObjection(positiveOf(bytes), slotSeconds),
+      fit: (alpha) => fitMarkov(bytes, peak, alpha),
+    })),
+    'binomial-band': belowPeak((peak) => ({
+      objection: dependence(),
+      fit: (alpha) => fitBinomialBand(bytes, peak, alpha),
+    })),
+    'compound-poisson'() {
+      if (!packets) return { objection: 'it needs packet sizes, which only a capture has' };
+      const size = largestOf(packets.largestBytes);
+      if (size > maxPacketBytes) {
+        return { objection: `a packet had ${formatBytes(size)}, more than the largest that is set; raise it` };
+      }
+      return {
+        objection: dependence() ?? compoundPoissonObjection(bytes, packets),
+        fit: (alpha) => fitCompoundPoisson(packets, maxPacketBytes, alpha),
+      };
+    },
+    'markov-levels': belowPeak((peak) => {
+      let trial: Trial = {};
+      for (const most of LEVEL_COUNTS) {
+        const levels = findLevels(bytes, peak, most);
+        trial = {
+          objection: dependenceObjection(bytes, slotSeconds, levels),
+          fit: (alpha) => fitMarkovLevels(bytes, levels, peak, alpha / LEVEL_COUNTS.length),
+        };
+        if (!trial.objection) break;
+      }
+      return trial;
+    }),
+    fbm() {
+      const law = lazy(() => scalingLaw(bytes));
+      const objection = fbmObjection(bytes, law);
+      return { objection, fit: Number.isFinite(law().hurst) ? (alpha) => fitFbm(bytes, law(), alpha) : undefined };
+    },
+  };
+}

@@ -1,0 +1,167 @@
+/** Follows one queue through time: its window, shadow queue, audit and forecasts. */
+import { meanOf } from '../support/arrays.js';
+import { NS_PER_SECOND } from '../support/units.js';
+import { SlidingWindow } from '../windows/sliding-window.js';
+import type { Slots } from '../windows/slots.js';
+import { Auditor } from './audit.js';
+import { DemandRecord } from './calibration/demand-record.js';
+import { Feedback } from './calibration/feedback.js';
+import { noForecast, type Outlook, outlookOf } from './forecast.js';
+import { PEAK_TOLERANCE, type Sample } from './models.js';
+import type { QueueReport } from './report.js';
+import { type Question, refutingBytes, Selection } from './selection.js';
+import type { LinkSettings } from './settings.js';
+import { RateLadder, replayed } from './what-if.js';
+
+/** No forecast is made from fewer slots. */
+export const LEAST_SLOTS = 100;
+/** The calibrated record fades by a factor of e over this many windows. */
+const MEMORY_WINDOWS = 10;
+/** Models are checked and fitted again once this share of the window is new, or sooner if the traffic refutes them. */
+const REFIT_SHARE = 1 / 16;
+const REPLAY_CHUNK_SLOTS = 8192;
+
+export interface Capacity {
+  readonly rateBytesPerSlot: number;
+  readonly peakBytesPerSlot?: number;
+}
+
+/** A recording is analysed once, as a whole. A live link is forecast again and again, and forgets. */
+export type Mode = 'live' | 'recording';
+
+export class QueueForecaster {
+  private window: SlidingWindow;
+  private shadow?: { capacity: Capacity; record: DemandRecord; spanRecord?: DemandRecord; ladder?: RateLadder };
+  private fitted?: { selection: Selection; dueInSlots: number; refutingBytes: number };
+  private readonly feedback: Feedback;
+  private readonly auditor: Auditor;
+  private readonly spanAuditor?: Auditor;
+  private shadowPeakBytes = 0;
+
+  constructor(
+    private readonly settings: LinkSettings,
+    private readonly mode: Mode,
+  ) {
+    this.window = new SlidingWindow(settings.windowSlots);
+    this.feedback = new Feedback(settings.epsilon);
+    this.auditor = new Auditor(settings.horizonSlots ?? settings.refreshSlots);
+    if (settings.samplePathSlots) this.spanAuditor = new Auditor(settings.samplePathSlots);
+  }
+
+  get capacity(): Capacity | undefined {
+    return this.shadow?.capacity;
+  }
+
+  /** The record of another rate says nothing of this one, so it starts again from the window. */
+  setCapacity(capacity: Capacity): void {
+    const { horizonSlots = Infinity, samplePathSlots, windowSlots, sloDelaySeconds, bufferBytes } = this.settings;
+    const memorySlots = this.mode === 'live' ? MEMORY_WINDOWS * windowSlots : Infinity;
+    const { bytes } = this.window.slots();
+    const recordOver = (slots: number): DemandRecord =>
+      new DemandRecord({ rateBytesPerSlot: capacity.rateBytesPerSlot, horizonSlots: slots }, memorySlots).add(bytes);
+    const record = recordOver(horizonSlots);
+    const spanRecord =
+      samplePathSlots === horizonSlots ? record : samplePathSlots ? recordOver(samplePathSlots) : undefined;
+    const needsLadder = this.mode === 'live' && (sloDelaySeconds ?? bufferBytes) !== undefined;
+    const ladder = needsLadder ? new RateLadder(record, memorySlots) : undefined;
+    ladder?.add(bytes);
+    this.shadow = { capacity, record, spanRecord, ladder };
+    this.fitted = undefined;
+  }
+
+  /** Drops all that was seen, except the audit. */
+  forget(): void {
+    this.window = new SlidingWindow(this.settings.windowSlots);
+    if (this.shadow) this.setCapacity(this.shadow.capacity);
+  }
+
+  add(firstSlot: number, { bytes, packets }: Slots): void {
+    this.window.push({ bytes, packets, classBytes: [] });
+    if (!this.shadow) return;
+    const { capacity, record, spanRecord, ladder } = this.shadow;
+    const peakBytes = (capacity.peakBytesPerSlot ?? Infinity) * PEAK_TOLERANCE;
+    const backlogs = new Float64Array(Math.min(bytes.length, REPLAY_CHUNK_SLOTS));
+    for (let start = 0; start < bytes.length; start += backlogs.length) {
+      const chunk = bytes.subarray(start, start + backlogs.length);
+      record.add(chunk, backlogs);
+      for (let i = 0; i < chunk.length; i++) {
+        this.feedback.observe(this.auditor.observe(firstSlot + start + i, backlogs[i]));
+        this.spanAuditor?.observe(firstSlot + start + i, backlogs[i]);
+        if (backlogs[i] > this.shadowPeakBytes) this.shadowPeakBytes = backlogs[i];
+        if (chunk[i] > peakBytes && this.fitted?.selection.passed.length) this.fitted = undefined;
+      }
+    }
+    if (spanRecord !== record) spanRecord?.add(bytes);
+    ladder?.add(bytes);
+    if (this.fitted) this.fitted.dueInSlots -= bytes.length;
+  }
+
+  /** The window, with what the estimators need to know of the link. Valid until the next `add`. */
+  sample(): Sample {
+    const { slotNs, maxPacketBytes } = this.settings;
+    const peakBytesPerSlot = this.capacity?.peakBytesPerSlot;
+    return { ...this.window.slots(), slotSeconds: slotNs / NS_PER_SECOND, peakBytesPerSlot, maxPacketBytes };
+  }
+
+  /** Makes the forecast that starts at `slot`, and puts it under audit. */
+  report(slot: number): QueueReport & Outlook {
+    const sample = this.sample();
+    const meanBytesPerSlot = meanOf(sample.bytes);
+    const { forecast, tail } = this.outlook(sample, meanBytesPerSlot);
+    const slotted = (bytes?: number): number | undefined => bytes && bytes - forecast.marginBytes;
+    this.auditor.publish(slot, slotted(forecast.backlogBytes));
+    this.spanAuditor?.publish(slot, slotted(forecast.samplePath?.backlogBytes));
+    const shadow = sample.bytes.length > 0 ? this.shadow : undefined;
+    const { shadowPeakBytes } = this;
+    this.shadowPeakBytes = 0;
+    return {
+      forecast,
+      tail,
+      load: shadow && meanBytesPerSlot / shadow.capacity.rateBytesPerSlot,
+      shadowBacklogBytes: shadow?.record.queue.backlogBytes,
+      shadowPeakBytes: shadow && shadowPeakBytes,
+      audit: this.auditor.bySlot(),
+      samplePathAudit: this.spanAuditor?.bySpan(),
+    };
+  }
+
+  private outlook(sample: Sample, meanBytesPerSlot: number): Outlook {
+    const { settings, shadow } = this;
+    if (!shadow)
+      return { forecast: noForecast(settings, 0, 'warming-up', 'the rate of the link is not known; set `rate`') };
+    const { record, spanRecord, ladder, capacity } = shadow;
+    const slots = sample.bytes.length;
+    if (slots < LEAST_SLOTS) {
+      const reason = `a bound needs ${LEAST_SLOTS} slots of data, and there ${slots === 1 ? 'is' : 'are'} ${slots}`;
+      const none = noForecast(settings, capacity.rateBytesPerSlot, 'warming-up', reason);
+      if (this.mode === 'live') return { forecast: none };
+      return { forecast: { ...none, status: 'insufficient-data', backlogBytes: Infinity, delaySeconds: Infinity } };
+    }
+    const { estimator, method, epsilon, alpha } = settings;
+    const question = { estimator, method, alpha, probability: epsilon - alpha, service: record.service };
+    return outlookOf(settings, {
+      selection: this.selectionFor(sample, question, record),
+      question,
+      meanBytesPerSlot,
+      record,
+      spanRecord,
+      whatIf: this.mode === 'live' ? ladder : replayed(sample.bytes, record.service),
+      widening: this.feedback.factor,
+    });
+  }
+
+  private selectionFor(sample: Sample, question: Question, record: DemandRecord): Selection {
+    if (this.fitted && this.fitted.dueInSlots > 0 && this.shadowPeakBytes <= this.fitted.refutingBytes) {
+      return this.fitted.selection;
+    }
+    const slots = sample.bytes.length;
+    const selection = new Selection(
+      sample,
+      question.probability > 0 ? question : { ...question, estimator: 'calibrated' },
+    );
+    const bound = selection.best(record.service);
+    const refuting = bound ? record.queue.backlogBytes + refutingBytes(bound.tail, slots) : Infinity;
+    this.fitted = { selection, dueInSlots: slots * REFIT_SHARE, refutingBytes: refuting };
+    return selection;
+  }
+}

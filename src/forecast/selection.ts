@@ -1,0 +1,114 @@
+/** Checks and fits the certified models on one window, and picks the least bound among those that passed. */
+import { fractionalBrownianTail } from '../calculus/link/fractional-brownian.js';
+import { martingaleTail, unionTail } from '../calculus/link/mgf-bounds.js';
+import { lesserOf, remembered, type Service, type Tail } from '../calculus/link/tail.js';
+import type { Fit } from '../estimators/fit.js';
+import { formatBytes } from '../support/format.js';
+import { ShadowQueue } from './calibration/shadow-queue.js';
+import { type ModelName, type Sample, trialsOn } from './models.js';
+import type { ModelCheck } from './report.js';
+import type { EstimatorName, MethodName } from './settings.js';
+
+/**
+ * What `auto` tries. They share alpha evenly, whichever of them apply. `dkw` and `markov` are left out because the
+ * binomial band and the levels cover the same traffic more tightly.
+ */
+const AUTO_MODELS: readonly ModelName[] = ['exponential', 'binomial-band', 'compound-poisson', 'markov-levels', 'fbm'];
+/** With fewer slots the checks could not tell a wrong model from a right one, so `auto` certifies nothing. */
+const LEAST_SLOTS_TO_CERTIFY = 1000;
+/** A model is refuted by a backlog that it would allow in the whole record with this probability at most. */
+const REFUTING_PROBABILITY = 1e-4;
+
+export interface Question {
+  readonly estimator: EstimatorName;
+  readonly method: MethodName;
+  readonly alpha: number;
+  /** The part of epsilon that is left for the queue. */
+  readonly probability: number;
+  readonly service: Service;
+  /** Whether only models with an MGF bound will do. */
+  readonly needsMgf?: boolean;
+}
+
+export interface ModelBound {
+  readonly model: ModelName;
+  readonly method: string;
+  readonly fit: Fit;
+  readonly tail: Tail;
+}
+
+/** The build-up that would refute a tail, if it were seen anywhere in so many slots. */
+export function refutingBytes(tail: Tail, slots: number): number {
+  // A power of two, so that the tail is asked the same question from one refresh to the next.
+  return tail.backlogBytes(REFUTING_PROBABILITY / 2 ** Math.ceil(Math.log2(slots)));
+}
+
+function largestBuildUp(bytes: Float64Array, { rateBytesPerSlot, horizonSlots }: Service): number {
+  const queue = new ShadowQueue(rateBytesPerSlot, horizonSlots);
+  let largest = 0;
+  for (let i = 0; i < bytes.length; i++) largest = Math.max(largest, queue.serve(bytes[i]));
+  return largest - rateBytesPerSlot;
+}
+
+export class Selection {
+  readonly checks: ModelCheck[] = [];
+  readonly passed: { model: ModelName; fit: Fit }[] = [];
+  /** The bound of a model that the user named, if it was rejected. */
+  readonly rejected?: ModelBound;
+  private readonly bounds = new Map<string, ModelBound | undefined>();
+
+  constructor(
+    sample: Sample,
+    private readonly question: Question,
+  ) {
+    const { estimator, alpha, service } = question;
+    const isAuto = estimator === 'auto';
+    if (estimator === 'calibrated' || (isAuto && sample.bytes.length < LEAST_SLOTS_TO_CERTIFY)) return;
+    const models = isAuto ? AUTO_MODELS : [estimator];
+    const trials = trialsOn(sample);
+    let buildUp: number | undefined;
+    for (const model of models) {
+      // Levels add nothing to independent slots but a wider band.
+      if (model === 'markov-levels' && this.passed.some((each) => each.model === 'binomial-band')) continue;
+      if (model === 'fbm' && question.needsMgf) continue;
+      const trial = trials[model]();
+      const fit = isAuto && trial.objection ? undefined : trial.fit?.(alpha / models.length);
+      const bound = fit && this.boundOf(model, fit, service);
+      let reason = trial.objection;
+      if (bound && !reason) {
+        buildUp ??= largestBuildUp(sample.bytes, service);
+        if (buildUp > refutingBytes(bound.tail, sample.bytes.length) + 1e-9 * service.rateBytesPerSlot) {
+          reason = `the replayed queue grew by ${formatBytes(buildUp)}, which this model all but rules out`;
+        }
+      }
+      this.checks.push({ estimator: model, passed: !reason, reason });
+      if (reason) this.rejected = bound;
+      else if (fit) this.passed.push({ model, fit });
+    }
+  }
+
+  /** The least bound of the models that passed, from an empty queue. */
+  best(service: Service): ModelBound | undefined {
+    const key = `${service.rateBytesPerSlot} ${service.horizonSlots}`;
+    if (!this.bounds.has(key)) {
+      this.bounds.set(key, this.least(this.passed.map(({ model, fit }) => this.boundOf(model, fit, service))));
+    }
+    return this.bounds.get(key);
+  }
+
+  private boundOf(model: ModelName, fit: Fit, service: Service): ModelBound {
+    const bound = (method: string, tail: Tail): ModelBound => ({ model, fit, method, tail: remembered(tail) });
+    if ('motion' in fit) return bound('union', fractionalBrownianTail(fit.motion, service));
+    const { method } = this.question;
+    if (method === 'union') return bound(method, unionTail(fit.arrivals, service));
+    const martingale = bound('martingale', martingaleTail(fit.arrivals, service));
+    if (method === 'martingale') return martingale;
+    const union = bound('union', unionTail(fit.arrivals, service));
+    return { ...this.least([martingale, union])!, tail: lesserOf(martingale.tail, union.tail) };
+  }
+
+  private least(bounds: readonly ModelBound[]): ModelBound | undefined {
+    const size = ({ tail }: ModelBound): number => tail.backlogBytes(this.question.probability);
+    return bounds.reduce<ModelBound | undefined>((a, b) => (a && size(a) <= size(b) ? a : b), undefined);
+  }
+}
