@@ -1,0 +1,11 @@
+# For compose.yaml. A Grafana that already has a Prometheus data source does not need this file.
+apiVersion: 1
+datasources:
+  - name: Prometheus
+    uid: statnc-prometheus
+    type: prometheus
+    access: proxy
+    url: http://prometheus:9090
+    isDefault: true
+    jsonData:
+      timeInterval: 5s

@@ -1,0 +1,91 @@
+import { AGENT, dashboard, figure, graph, LINK, OBSERVED_EXCEEDANCE, perLink, timeline, WHOLE_LINK } from './parts.mjs';
+
+const perSecond = (counter) => `rate(statnc_source_${counter}_total{${LINK}}[$__rate_interval])`;
+const faults = (...counters) =>
+  counters.map((counter) => ({ expr: perSecond(counter), legend: counter.replaceAll('_', ' ') }));
+
+export const trust = dashboard(
+  { uid: 'statnc-trust', title: 'statnc: trust', description: "Whether one link's bound can be believed." },
+  [
+    figure({
+      title: 'Exceeded / promised',
+      description:
+        'How often the bound was exceeded in the last hour over how often it may be, which should stay below 1.',
+      expr: perLink(OBSERVED_EXCEEDANCE, 'statnc_epsilon'),
+      limit: 1,
+    }),
+    figure({
+      title: 'Slots audited',
+      description: 'Slots of the last hour in which a bound was checked against the shadow queue.',
+      expr: `increase(statnc_audit_slots_total{${WHOLE_LINK}}[1h])`,
+      unit: 'short',
+    }),
+    figure({
+      title: 'Window filled',
+      description: 'The share of the window that holds data.',
+      expr: `statnc_window_fill_ratio{${LINK}}`,
+      unit: 'percentunit',
+    }),
+    figure({
+      title: 'Source',
+      description: "The state of the link's source.",
+      expr: `statnc_source_state{${LINK}} == 1`,
+      label: 'state',
+    }),
+    figure({
+      title: 'Age of the data',
+      description: 'The time from the last data to the last scrape.',
+      expr: `timestamp(statnc_source_last_data_timestamp_seconds{${LINK}}) - statnc_source_last_data_timestamp_seconds{${LINK}}`,
+      unit: 's',
+    }),
+    figure({
+      title: 'Reload failed',
+      description: 'After a failed reload the agent runs on with its old configuration.',
+      expr: `1 - statnc_config_last_reload_successful{${AGENT}}`,
+      unit: 'bool_yes_no',
+      limit: 1,
+    }),
+    graph({
+      title: 'Audit',
+      description:
+        'The share of slots in the hour before in which the shadow queue exceeded the bound, against the promise.',
+      unit: 'percentunit',
+      series: [
+        { expr: OBSERVED_EXCEEDANCE, legend: 'observed' },
+        { expr: `statnc_epsilon{${LINK}}`, legend: 'promised', isLimit: true },
+      ],
+    }),
+    timeline({
+      title: 'Model checks',
+      description: "Which models fit the traffic; the agent's own page says why one does not.",
+      series: [{ expr: `statnc_model_check_passed{${WHOLE_LINK}}`, legend: '{{model}}' }],
+      states: { 0: ['rejected', 'orange'], 1: ['fits', 'green'] },
+    }),
+    timeline({
+      title: 'Model in use',
+      description: 'What the published bound rests on.',
+      series: [{ expr: `max by (basis, model) (statnc_bound_info{${WHOLE_LINK}})`, legend: '{{model}} ({{basis}})' }],
+      states: { 1: ['in use', 'blue'] },
+    }),
+    timeline({
+      title: 'Notes and warnings',
+      description: 'Remarks on the forecast and the source, such as traffic that is clipped at the rate.',
+      series: [
+        { expr: `max by (code) ({__name__=~"statnc_note|statnc_source_warning", ${WHOLE_LINK}})`, legend: '{{code}}' },
+      ],
+      states: { 1: [' ', 'orange'] },
+    }).noValue('None'),
+    graph({
+      title: 'Lost and late data',
+      description: 'Packets that the capture missed make the bound too low, and lost slots are left out.',
+      unit: 'cps',
+      series: faults('dropped_packets', 'late_packets', 'lost_slots', 'late_polls', 'queue_dropped_packets'),
+    }),
+    graph({
+      title: 'Source faults',
+      description: 'Interruptions from which the source had to recover.',
+      unit: 'cps',
+      series: faults('gaps', 'resets', 'restarts', 'errors'),
+    }),
+  ],
+);
