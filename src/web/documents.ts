@@ -1,7 +1,7 @@
 /** The JSON that the API serves and the pages draw. `Infinity` travels as `null`; what is unknown is left out. */
 import type { LinkSnapshot, SourceSnapshot } from '../agent/snapshot.js';
 import type { BacktestScore } from '../forecast/backtest-result.js';
-import type { Audit, Basis, HistoryPoint, SloOutlook, Status } from '../forecast/report.js';
+import type { Audit, Basis, Forecast, HistoryPoint, SloOutlook, Status } from '../forecast/report.js';
 import { NS_PER_SECOND } from '../support/units.js';
 import { freshReport, type PublishedQueue, publishedQueues } from './published.js';
 
@@ -18,6 +18,8 @@ export interface LinkSummary {
   /** The largest over the targets of the whole link. */
   readonly violationProbability?: number;
   readonly audit?: Audit;
+  /** The codes of the forecast's notes. */
+  readonly notes: readonly string[];
 }
 
 /** `/api/v1/link`, and the content of a report. */
@@ -68,6 +70,10 @@ export function worstViolation(slos: readonly SloOutlook[] = []): number | undef
   return slos.length === 0 ? undefined : Math.max(...slos.map((slo) => slo.violationProbability));
 }
 
+export function noteCodes(forecast?: Forecast): string[] {
+  return forecast?.notes.map((note) => note.code) ?? [];
+}
+
 export function linkSummary(link: LinkSnapshot): LinkSummary {
   const [{ status, forecast, load, audit }] = publishedQueues(link);
   return {
@@ -81,6 +87,7 @@ export function linkSummary(link: LinkSnapshot): LinkSummary {
     load,
     violationProbability: worstViolation(forecast?.slos),
     audit,
+    notes: noteCodes(forecast),
   };
 }
 

@@ -15,7 +15,7 @@ export class LinkView {
   private readonly tail = new Chart();
   private readonly historyCard = card(
     'The bound and the queue',
-    'The queue is the measured traffic replayed at the link’s rate. It should rarely cross the line.',
+    'Traffic is replayed at the link’s rate. Its queue should rarely cross the line.',
     this.history.box,
   );
   private readonly tailCard = card(

@@ -22,8 +22,8 @@ function backtestBanner(link: LinkDocument, score?: BacktestScore): HTMLElement 
   const { exceedances, slots, promised, okShare, estimator } = score;
   const headline =
     exceedances === 0
-      ? ['The queue ', 'never', ' passed the bound']
-      : ['The queue passed the bound in ', odds(exceedances / slots), ' slots'];
+      ? ['The queue ', 'never', ' exceeded the bound']
+      : ['The queue exceeded the bound in ', odds(exceedances / slots), ' slots'];
   if (exceedances / slots > 0.1) headline[2] = ' of the slots';
   const details = [
     `The promise was ${odds(promised)} at most. Each forecast of the estimator “${estimator}” was made from earlier traffic alone, and ${count(slots)} slots were checked.`,

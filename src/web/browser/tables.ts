@@ -28,7 +28,7 @@ export function classesCard({ classes, epsilon }: LinkDocument): Child {
   return card(
     'Traffic classes',
     'The delay that each class sees while it shares the link with the others.',
-    table(['Class', 'State', 'Delay bound', 'Chance of passing its target', 'Load', 'Basis'], rows),
+    table(['Class', 'State', 'Delay bound', 'Chance of missing its target', 'Load', 'Basis'], rows),
   );
 }
 
@@ -46,7 +46,7 @@ export function pathsCard(paths: readonly PathSnapshot[]): Child {
   return card(
     'Paths',
     'Queueing delay from end to end, over links that other agents watch.',
-    table(['Path', 'State', 'Delay bound', 'Target', 'Chance of passing it', 'Allowed', 'Basis'], rows),
+    table(['Path', 'State', 'Delay bound', 'Target', 'Chance of missing it', 'Allowed', 'Basis'], rows),
   );
 }
 
@@ -64,6 +64,6 @@ export function scoresCard(scores: readonly BacktestScore[]): HTMLElement {
     'Each estimator on the same traffic',
     'A good one holds with a small bound. Loss weighs both against a rolling quantile of the backlog: below 1 beats it. ' +
       'Figures of a rejected model are scored too, though they would not be published.',
-    table(['Estimator', 'Result', 'Passed', 'Slots checked', 'Published', 'Mean bound', 'Loss'], rows),
+    table(['Estimator', 'Result', 'Exceeded', 'Slots checked', 'Published', 'Mean bound', 'Loss'], rows),
   );
 }

@@ -34,8 +34,8 @@ function auditCard({ audit, epsilon, slotSeconds }: LinkDocument): HTMLElement {
     'Each bound is checked against the traffic that came after it.',
     facts([
       ['Audit', badge(auditStanding(audit, epsilon))],
-      ['Promised', `passed ${odds(epsilon)} at most`],
-      ['Observed', slots > 0 && (exceedances === 0 ? 'never passed' : `passed ${odds(exceedances / slots)}`)],
+      ['Promised', `exceeded ${odds(epsilon)} at most`],
+      ['Observed', slots > 0 && (exceedances === 0 ? 'never exceeded' : `exceeded ${odds(exceedances / slots)}`)],
       ['Slots over the bound', slots > 0 && `${count(exceedances)} of ${count(slots)}`],
       ['Time checked', slots > 0 && formatSeconds(slots * slotSeconds)],
     ]),

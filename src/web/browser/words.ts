@@ -21,7 +21,7 @@ const STANDINGS: Readonly<Record<Status, Standing>> = {
 
 export const BASIS_WORDS: Readonly<Record<Basis, string>> = {
   certified: 'Certified: the traffic passed the checks of a model, and for that model the bound is a theorem.',
-  calibrated: 'Calibrated: the bound rests on the record of this traffic, and a burst unlike any before can pass it.',
+  calibrated: 'Calibrated: the bound rests on the record of this traffic, and a burst unlike any before can exceed it.',
 };
 
 export const count = (amount: number): string => amount.toLocaleString('en-US');
@@ -51,11 +51,13 @@ export function standing(queue: {
   epsilon: number;
   violationProbability?: number;
   audit?: Audit;
+  notes?: readonly string[];
 }): Standing {
-  const { status, epsilon, violationProbability, audit } = queue;
+  const { status, epsilon, violationProbability, audit, notes } = queue;
   if (status !== 'ok') return STANDINGS[status];
   if ((violationProbability ?? 0) > epsilon) return { tone: 'bad', label: 'Target at risk' };
-  if (auditStanding(audit, epsilon).tone === 'warn') return { tone: 'warn', label: 'Bound in doubt' };
+  if (auditStanding(audit, epsilon).tone === 'warn' || notes?.includes('clipped-traffic'))
+    return { tone: 'warn', label: 'Bound in doubt' };
   return violationProbability === undefined ? STANDINGS.ok : { tone: 'good', label: 'On target' };
 }
 
