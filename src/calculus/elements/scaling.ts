@@ -1,5 +1,6 @@
 /** The scaling element: it keeps some units of a flow and removes the others (Wang, Ciucu and Schmitt 2012). */
 import type { ArrivalModel } from '../arrival-model.js';
+import type { Term } from '../network/operations.js';
 
 /** A stationary two-state Markov chain decides on each unit, whatever the traffic does. */
 export interface Scaling {
@@ -54,11 +55,21 @@ export function scaledArrivals(arrivals: ArrivalModel, scalings: readonly Scalin
   if (scalings.length === 0) return arrivals;
   const scaled = (of: (theta: number) => number) => (theta: number) => {
     const before = thetaBefore(scalings, theta);
-    return before === 0 ? 0 : (of(before) * before) / theta;
+    return (of(before) * before) / theta;
   };
   return {
     meanBytesPerSlot: scalings.reduce((mean, { keep }) => mean * keep, arrivals.meanBytesPerSlot),
     sigma: scaled((theta) => arrivals.sigma(theta)),
     rho: scaled((theta) => arrivals.rho(theta)),
   };
+}
+
+/** The same for traffic inside a network. */
+export function scaledTerm(term: Term, scalings: readonly Scaling[]): Term {
+  const at: Term['at'] = (theta) => {
+    const before = thetaBefore(scalings, theta);
+    const { sigma, rho } = term.at(before);
+    return { sigma: (sigma * before) / theta, rho: (rho * before) / theta };
+  };
+  return scalings.length === 0 ? term : { ...term, at };
 }
