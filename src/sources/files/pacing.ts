@@ -1,7 +1,8 @@
 /** Replays a source against the clock. It changes when events come, never what they add up to. */
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../../support/errors.js';
-import type { ArrivalBatch, IntervalBatch, Source, SourceEvent } from '../events.js';
+import type { Source, SourceEvent } from '../events.js';
+import { sliceBatch } from './batch-slice.js';
 
 /** Data time over wall time. */
 export type Speed = number | 'max';
@@ -19,16 +20,6 @@ export function parseSpeed(text: string): Speed {
   const speed = Number(text.replace(/x$/, ''));
   if (speed > 0 && Number.isFinite(speed)) return speed;
   throw new InputError(`"${text}" is not a speed; write 1 for real time, 10 for ten times as fast, or max`);
-}
-
-function slice(batch: ArrivalBatch | IntervalBatch, from: number, to: number): SourceEvent {
-  const part = { count: to - from, bytes: batch.bytes.subarray(from, to) };
-  if (batch.kind === 'arrivals') {
-    const classIndex = batch.classIndex?.subarray(from, to);
-    return { ...batch, ...part, offsetNs: batch.offsetNs.subarray(from, to), classIndex };
-  }
-  const [startNs, endNs] = [batch.startNs, batch.endNs].map((times) => times.subarray(from, to));
-  return { ...batch, ...part, startNs, endNs, backlogBytes: batch.backlogBytes?.subarray(from, to) };
 }
 
 /** Tells how far the data's time may have come by now. */
@@ -101,7 +92,7 @@ export async function* paced(
           latestNs = Math.max(latestNs, times[to]);
         }
         clock.reach(event.originNs + BigInt(latestNs));
-        yield slice(event, from, to);
+        yield sliceBatch(event, from, to);
       }
       continue;
     }

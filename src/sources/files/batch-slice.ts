@@ -1,0 +1,16 @@
+import type { ArrivalBatch, IntervalBatch } from '../events.js';
+
+/** The entries from `from` up to `to`, sharing the batch's arrays. */
+export function sliceBatch(
+  batch: ArrivalBatch | IntervalBatch,
+  from: number,
+  to: number,
+): ArrivalBatch | IntervalBatch {
+  const part = { count: to - from, bytes: batch.bytes.subarray(from, to) };
+  if (batch.kind === 'arrivals') {
+    const classIndex = batch.classIndex?.subarray(from, to);
+    return { ...batch, ...part, offsetNs: batch.offsetNs.subarray(from, to), classIndex };
+  }
+  const [startNs, endNs] = [batch.startNs, batch.endNs].map((times) => times.subarray(from, to));
+  return { ...batch, ...part, startNs, endNs, backlogBytes: batch.backlogBytes?.subarray(from, to) };
+}

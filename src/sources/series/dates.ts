@@ -1,0 +1,102 @@
+/** Dates and times of day as exports print them. A time without a zone is read as UTC: only differences matter. */
+
+export type DateOrder = 'dmy' | 'mdy';
+
+export interface Instant {
+  readonly seconds: number;
+  readonly nanoseconds: number;
+}
+
+const MAX_CHARACTERS = 100;
+const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
+const CLOCK =
+  /(?:^|(?<=[\sT_@]))(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(?:([ap])\.?m\.?(?![a-z]))?\s*(?:Z|UTC|GMT)?\s*(?:([-+−])(\d\d?):?(\d\d)?)?\s*([a-z(][a-z ()./_]*)?(\d{4})?$/i;
+const COMPACT = /^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)/;
+const YEAR_FIRST = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)$/;
+const YEAR_LAST = /^(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)$/;
+const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/i;
+const MONTH_FIRST = /^([a-z]{3})[a-z]*\.?\s+(\d\d?)(?:st|nd|rd|th)?,?\s+(\d{4})$/i;
+const DAY_FIRST = /^(\d\d?)(?:st|nd|rd|th|\.)?[-\s]([a-z]{3})[a-z]*\.?,?[-\s](\d{4}|\d\d)$/i;
+/** Hours ahead of UTC, for the names that mean one thing and change with the season. */
+const ZONE_HOURS = new Map(
+  Object.entries({ WEST: 1, BST: 1, CET: 1, CEST: 2, EET: 2, EEST: 3, AEST: 10, AEDT: 11, NZST: 12, NZDT: 13 }).concat(
+    Object.entries({ EST: -5, EDT: -4, CST: -6, CDT: -5, MST: -7, MDT: -6, PST: -8, PDT: -7 }),
+  ),
+);
+
+function midnightSeconds(yearText: string, month: number, dayText: string): number | undefined {
+  const year = Number(yearText) + (yearText.length > 2 ? 0 : Number(yearText) < 70 ? 2000 : 1900);
+  const date = new Date(Date.UTC(year, month - 1, Number(dayText)));
+  return date.getUTCMonth() === month - 1 ? date.getTime() / 1000 : undefined;
+}
+
+function parseDate(text: string, order: DateOrder): number | undefined {
+  const monthOf = (name: string): number => MONTHS.indexOf(name.toLowerCase()) + 1;
+  const date = text.replace(/(?:[\s,_@T]|\bat\b)+$/, '').replace(WEEKDAY, '');
+  let match;
+  if ((match = YEAR_FIRST.exec(date))) return midnightSeconds(match[1], Number(match[2]), match[3]);
+  if ((match = MONTH_FIRST.exec(date))) return midnightSeconds(match[3], monthOf(match[1]), match[2]);
+  if ((match = DAY_FIRST.exec(date))) return midnightSeconds(match[3], monthOf(match[2]), match[1]);
+  if (!(match = YEAR_LAST.exec(date))) return undefined;
+  const [, first, , second, year] = match;
+  return order === 'dmy' ? midnightSeconds(year, Number(second), first) : midnightSeconds(year, Number(first), second);
+}
+
+/** Reads the cells of one column. It remembers the last date, which seldom changes. */
+export class DateReader {
+  private lastDate = { text: '', seconds: 0 as number | undefined };
+  private lastClockSeconds = 0;
+  private passedDays = 0;
+
+  constructor(private readonly order: DateOrder) {}
+
+  read(cell: string): Instant | undefined {
+    if (cell.length > MAX_CHARACTERS) return undefined;
+    const text = cell[8] === 'T' ? cell.replace(COMPACT, '$1-$2-$3T$4:$5:$6') : cell;
+    const clock = CLOCK.exec(text);
+    if (!clock) {
+      const seconds = parseDate(text, this.order);
+      return seconds === undefined ? undefined : { seconds, nanoseconds: 0 };
+    }
+    const [, hour, minute, second = '0', fraction = '', half, sign, zoneHour, zoneMinute = '0', zone, year] = clock;
+    if (Number(hour) > (half ? 12 : 24) || Number(minute) > 59 || Number(second) > 60) return undefined;
+    const hours = half ? (Number(hour) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hour);
+    const clockSeconds = 3600 * hours + 60 * Number(minute) + Number(second);
+    const zoneSeconds = sign
+      ? (sign === '+' ? 1 : -1) * (3600 * Number(zoneHour) + 60 * Number(zoneMinute))
+      : 3600 * (ZONE_HOURS.get(zone?.trim()) ?? 0);
+    const midnight = this.midnightOf(text.slice(0, clock.index) + (year ?? ''), clockSeconds);
+    if (midnight === undefined) return undefined;
+    return { seconds: midnight + clockSeconds - zoneSeconds, nanoseconds: Number(fraction.slice(0, 9).padEnd(9, '0')) };
+  }
+
+  /** With no date, the day is the one that puts the time nearest to the time before. */
+  private midnightOf(text: string, clockSeconds: number): number | undefined {
+    if (text === '') {
+      if (this.lastClockSeconds) this.passedDays += Math.round((this.lastClockSeconds - clockSeconds) / 86_400);
+      this.lastClockSeconds = clockSeconds || Number.MIN_VALUE;
+      return 86_400 * this.passedDays;
+    }
+    if (text !== this.lastDate.text) this.lastDate = { text, seconds: parseDate(text, this.order) };
+    return this.lastDate.seconds;
+  }
+}
+
+export function isDateOrTime(cell: string): boolean {
+  return (
+    /\d[-/.:T]\d|[a-z]{3}/i.test(cell) && (['dmy', 'mdy'] as const).some((order) => new DateReader(order).read(cell))
+  );
+}
+
+/** The order that these dates prove; nothing if they read well, and differently, both ways. */
+export function dateOrderOf(cells: readonly string[]): DateOrder | undefined {
+  const [dayFirst, monthFirst] = (['dmy', 'mdy'] as const).map((order) => {
+    const reader = new DateReader(order);
+    return cells.flatMap((cell) => reader.read(cell)?.seconds ?? []);
+  });
+  if (dayFirst.length !== monthFirst.length) return dayFirst.length > monthFirst.length ? 'dmy' : 'mdy';
+  if (!cells.some((cell) => /^\d\d?[-/]\d\d?[-/]\d/.test(cell))) return 'dmy';
+  // Where the date changes, the wrong order turns a day into a month.
+  const [daySpan, monthSpan] = [dayFirst, monthFirst].map((times) => Math.max(...times) - Math.min(...times));
+  return daySpan === monthSpan ? undefined : daySpan < monthSpan ? 'dmy' : 'mdy';
+}

@@ -1,0 +1,146 @@
+/** Decides what the rows of a series stand for, and refuses rows that are too coarse for the slot. */
+import { DEFAULT_SLOT_NS } from '../../forecast/settings.js';
+import { InputError } from '../../support/errors.js';
+import { NS_PER_SECOND } from '../../support/units.js';
+import type { InputOptions } from '../files/options.js';
+import { PACKET_LENGTH_NAME, quoted } from './columns.js';
+import { CounterRows, formatNsSpan, IntervalRows, PacketRows, type RowSink } from './row-sinks.js';
+import type { Row } from './rows.js';
+import { findSpacing, lowerMedian, refineSpacing, type Spacing, stepsOf } from './spacing.js';
+import type { ValueUnit } from './value-units.js';
+
+export interface Sample {
+  readonly name: string;
+  /** The first rows, in order. */
+  readonly rows: readonly Row[];
+  /** The name of the column of values, if it has one. */
+  readonly column?: string;
+  readonly unit?: ValueUnit;
+}
+
+export interface Meaning {
+  readonly sink: RowSink;
+  readonly spacingNs?: number;
+}
+
+const MAX_PACKET_BYTES = 65_535;
+/** Packet-sized rows that are closer than this are a steady stream of packets. */
+const LEAST_SERIES_SPACING_NS = 1e6;
+const MAX_SPACING_NS = 40 * 86_400e9;
+const LOOSE_TOLERANCE = 0.25;
+const LEAST_ROWS_TO_SUSPECT_COUNTER = 20;
+
+/** A duration that can be passed to --slot. */
+function asFlag(ns: number): string {
+  return ns >= NS_PER_SECOND ? `${ns / NS_PER_SECOND}s` : `${ns / 1e6}ms`;
+}
+
+function needFineEnough(name: string, spacingNs: number, slotNs: number | undefined, alternative = ''): void {
+  if (spacingNs > MAX_SPACING_NS) {
+    throw new InputError(`${name}: the rows are ${formatNsSpan(spacingNs)} apart; if that is wrong, set --time-unit`);
+  }
+  if (slotNs === undefined || spacingNs <= slotNs * 1.001) return;
+  throw new InputError(
+    `${name}: its times are ${formatNsSpan(spacingNs)} apart, so they cannot show the bursts in slots of ` +
+      `${formatNsSpan(slotNs)}; use --slot ${asFlag(spacingNs)} or longer, or record finer data${alternative}`,
+  );
+}
+
+/** For rows that are known to be intervals, however irregular their times look. */
+function assumedSpacing({ name }: Sample, steps: readonly number[], isSparse: boolean): Spacing {
+  const forward = steps.filter((step) => step > 0);
+  if (forward.length === 0) throw new InputError(`${name} needs rows at two different times to show their spacing`);
+  const roughNs = isSparse ? Math.min(...forward) : lowerMedian(forward);
+  const toleranceNs = LOOSE_TOLERANCE * roughNs;
+  return { spacingNs: refineSpacing(steps, roughNs, toleranceNs), toleranceNs };
+}
+
+function counterMeaning(sample: Sample, steps: readonly number[], options: InputOptions): Meaning {
+  const { name, unit } = sample;
+  if (unit?.isRate) throw new InputError(`${name} holds rates, not readings of a counter; leave out --counter`);
+  const falls = sample.rows.filter((row, i) => i > 0 && row.value < sample.rows[i - 1].value).length;
+  if (falls > 2 + 0.35 * steps.length) {
+    throw new InputError(`${name}: the values often fall, so they are not those of one counter; leave out --counter`);
+  }
+  const spacing = findSpacing(steps) ?? { ...assumedSpacing(sample, steps, false), toleranceNs: 0 };
+  needFineEnough(name, spacing.spacingNs, options.slotNs);
+  const spacingNs = spacing.toleranceNs > 0 ? spacing.spacingNs : Math.max(spacing.spacingNs, DEFAULT_SLOT_NS);
+  return { sink: new CounterRows(name, { ...options, slotNs: options.slotNs ?? spacingNs }, spacing), spacingNs };
+}
+
+function packetMeaning({ name, rows, unit }: Sample, steps: readonly number[], options: InputOptions): Meaning {
+  if (unit?.isRate) throw new InputError(`${name} holds rates, which cannot be packets; leave out --rows packets`);
+  const forward = steps.filter((step) => step > 0);
+  // With a tally nothing is put into slots, so no row is too coarse.
+  if (!options.rows && !options.tally && forward.length >= 2) {
+    const slotNs = options.slotNs ?? DEFAULT_SLOT_NS;
+    const leastNs = Math.min(...forward);
+    if (2 * forward.length <= steps.length && forward.every((step) => step % leastNs === 0)) {
+      needFineEnough(name, leastNs, slotNs, '; --rows packets takes each time as exact');
+    }
+    const typicalBytes = lowerMedian(rows.map(({ value }) => value || 0));
+    if (typicalBytes > MAX_PACKET_BYTES && lowerMedian(forward) >= Math.max(NS_PER_SECOND, 2 * slotNs)) {
+      throw new InputError(
+        `${name}: the rows are too large for packets, but not evenly spaced; add --rows intervals if each is the ` +
+          'traffic of one period, --rows sparse if idle periods are left out, or --rows packets if each came at once',
+      );
+    }
+  }
+  return { sink: new PacketRows(name, options) };
+}
+
+function intervalMeaning({ name, unit }: Sample, spacing: Spacing, options: InputOptions): Meaning {
+  const { spacingNs } = spacing;
+  const { slotNs = spacingNs } = options;
+  needFineEnough(
+    name,
+    spacingNs,
+    slotNs,
+    options.rows || unit?.isRate ? '' : '; add --rows packets if rows are packets',
+  );
+  const sink = new IntervalRows(name, options, spacing, unit?.isRate ? spacingNs / NS_PER_SECOND : 1);
+  const rowsPerSlot = slotNs / spacingNs;
+  if (rowsPerSlot < 10 && Math.abs(rowsPerSlot - Math.round(rowsPerSlot)) > 0.001) {
+    const message = `${name}: the slot is no multiple of the rows' ${formatNsSpan(spacingNs)}, which smooths bursts`;
+    sink.events.warn('uneven-slot', message);
+  }
+  return { sink, spacingNs };
+}
+
+function spacingOf(sample: Sample, steps: readonly number[], options: InputOptions): Spacing | undefined {
+  if (options.rows === 'packets') return undefined;
+  if (options.rows === 'sparse') return assumedSpacing(sample, steps, true);
+  const found = findSpacing(steps);
+  if (options.rows === 'intervals' || sample.unit?.isRate) return found ?? assumedSpacing(sample, steps, false);
+  if (PACKET_LENGTH_NAME.test(sample.column ?? '')) return undefined;
+  const arePacketSized = sample.rows.every(({ value }) => value > 0 && value <= MAX_PACKET_BYTES);
+  return found && found.spacingNs < LEAST_SERIES_SPACING_NS && arePacketSized ? undefined : found;
+}
+
+function warnOfDoubts({ name, rows, column, unit }: Sample, { sink, spacingNs }: Meaning, isCounter: boolean): void {
+  if (!unit && column && spacingNs) {
+    sink.events.warn(
+      'assumed-unit',
+      `${name}: the column ${quoted(column)} names no unit and is read as bytes${isCounter ? '' : ' in each row'}; ` +
+        'set --value-unit if it holds something else, such as bit or B/s',
+    );
+  }
+  const values = rows.map(({ value }) => value).filter((value) => !Number.isNaN(value));
+  const isRising = values.every((value, i) => i === 0 || value >= values[i - 1]);
+  if (!isCounter && isRising && new Set(values).size >= LEAST_ROWS_TO_SUSPECT_COUNTER) {
+    sink.events.warn('looks-cumulative', `${name}: the values only rise; if they are a running total, add --counter`);
+  }
+}
+
+export function meaningOf(sample: Sample, options: InputOptions): Meaning {
+  const steps = stepsOf(sample.rows);
+  const spacing = options.counter ? undefined : spacingOf(sample, steps, options);
+  let meaning: Meaning;
+  if (options.counter) meaning = counterMeaning(sample, steps, options);
+  else meaning = spacing ? intervalMeaning(sample, spacing, options) : packetMeaning(sample, steps, options);
+  if (meaning.spacingNs && options.overheadBytes) {
+    throw new InputError(`${sample.name}: its rows are not packets, so no overhead can be added; leave it out`);
+  }
+  warnOfDoubts(sample, meaning, options.counter ?? false);
+  return meaning;
+}

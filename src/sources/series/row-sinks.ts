@@ -1,0 +1,200 @@
+/** The three meanings of a row: a packet, the traffic of an interval, or a reading of a counter. */
+import { InputError } from '../../support/errors.js';
+import { formatSeconds } from '../../support/format.js';
+import { NS_PER_SECOND } from '../../support/units.js';
+import { EventBuffer } from '../files/event-buffer.js';
+import type { InputOptions } from '../files/options.js';
+import { nsBetween, type Row } from './rows.js';
+import type { Spacing } from './spacing.js';
+
+const MAX_ODD_STEPS_IN_A_ROW = 10;
+const MAX_IDLE_ROWS = 10_000_000;
+/** A longer interval could hide a burst. */
+const MAX_COUNTER_STEPS = 1.75;
+/** A fall is a wrap if the traffic that it implies is at most this many times the most seen in one step. */
+const MAX_WRAP_GROWTH = 8;
+
+export const formatNsSpan = (ns: number): string => formatSeconds(ns / NS_PER_SECOND);
+
+export abstract class RowSink {
+  constructor(
+    readonly events: EventBuffer,
+    protected readonly name: string,
+    protected readonly options: InputOptions,
+  ) {}
+
+  abstract add(row: Row): void;
+
+  end(): void {}
+
+  protected warn(code: string, row: Row, message: string): void {
+    this.events.warn(code, `${this.name}, line ${row.line}: ${message}`);
+  }
+}
+
+export class PacketRows extends RowSink {
+  constructor(name: string, options: InputOptions) {
+    super(new EventBuffer('packets'), name, options);
+  }
+
+  add(row: Row): void {
+    if (Number.isNaN(row.value)) {
+      this.options.tally?.add(row.seconds, row.nanoseconds, 0);
+      return this.warn('empty-cells', row, 'the size is empty; this row and any like it are left out');
+    }
+    const bytes = row.value + (this.options.overheadBytes ?? 0);
+    this.options.tally?.add(row.seconds, row.nanoseconds, bytes);
+    this.events.add(row.seconds, row.nanoseconds, bytes, 0);
+  }
+}
+
+/** Lays intervals end to end from the first row's time, so that rounding and jitter in later times cannot add up. */
+abstract class IntervalSink extends RowSink {
+  private seconds = NaN;
+  private nanoseconds = 0;
+
+  constructor(
+    name: string,
+    options: InputOptions,
+    protected readonly spacing: Spacing,
+  ) {
+    super(new EventBuffer('intervals'), name, options);
+  }
+
+  protected startAt(row: Row): void {
+    this.seconds = row.seconds;
+    this.nanoseconds = row.nanoseconds;
+  }
+
+  /** NaN bytes are missing data. */
+  protected lay(lengthNs: number, bytes: number): void {
+    if (!Number.isNaN(bytes)) this.events.addInterval(this.seconds, this.nanoseconds, lengthNs, bytes);
+    const endNs = this.nanoseconds + lengthNs;
+    this.seconds += Math.floor(endNs / NS_PER_SECOND);
+    this.nanoseconds = ((endNs % NS_PER_SECOND) + NS_PER_SECOND) % NS_PER_SECOND;
+  }
+
+  protected stepBack(row: Row): void {
+    this.warn('time-goes-back', row, 'time goes backwards; what follows is read as coming after a gap');
+    this.lay(this.spacing.spacingNs, NaN);
+  }
+}
+
+export class IntervalRows extends IntervalSink {
+  private last?: Row;
+  private bytes = 0;
+  private oddSteps = 0;
+
+  constructor(
+    name: string,
+    options: InputOptions,
+    spacing: Spacing,
+    private readonly bytesPerValue: number,
+  ) {
+    super(name, options, spacing);
+  }
+
+  add(row: Row): void {
+    const { spacingNs, toleranceNs } = this.spacing;
+    const bytes = row.value * this.bytesPerValue;
+    this.options.tally?.add(row.seconds, row.nanoseconds, bytes || 0);
+    if (Number.isNaN(bytes)) {
+      this.warn('empty-cells', row, 'the value is empty; this and any like it count as missing data, not as zero');
+    }
+    if (this.last) {
+      const stepNs = nsBetween(this.last, row);
+      const steps = Math.round(stepNs / spacingNs);
+      const isOdd = stepNs < 0 || Math.abs(stepNs - steps * spacingNs) > Math.max(toleranceNs, 0.1 * spacingNs);
+      this.oddSteps = isOdd || (steps === 0 && stepNs !== 0) ? this.oddSteps + 1 : Math.max(0, this.oddSteps - 0.25);
+      if (this.oddSteps > MAX_ODD_STEPS_IN_A_ROW) this.refuseIrregular(row);
+      if (steps === 0) {
+        this.warn('repeated-times', row, 'the time repeats the one before; such rows are added up');
+        this.bytes = Number.isNaN(this.bytes) ? bytes : this.bytes + (bytes || 0);
+        return;
+      }
+      this.lay(spacingNs, this.bytes);
+      if (steps < 0) this.stepBack(row);
+      else if (steps > 1) this.passAbsentRows(steps - 1, row);
+    } else {
+      this.startAt(row);
+    }
+    this.last = row;
+    this.bytes = bytes;
+  }
+
+  override end(): void {
+    if (this.last) this.lay(this.spacing.spacingNs, this.bytes);
+  }
+
+  private passAbsentRows(count: number, row: Row): void {
+    const lengthNs = count * this.spacing.spacingNs;
+    if (this.options.rows === 'sparse' && count <= MAX_IDLE_ROWS && lengthNs < 2 ** 52) return this.lay(lengthNs, 0);
+    const advice = this.options.rows === 'sparse' ? '' : '; if the export leaves out idle rows, add --rows sparse';
+    const message = `${formatNsSpan(lengthNs)} before this row have no rows; such time counts as missing data${advice}`;
+    this.warn('absent-rows', row, message);
+    this.lay(lengthNs, NaN);
+  }
+
+  private refuseIrregular(row: Row): never {
+    throw new InputError(
+      `${this.name}, line ${row.line}: the rows are no longer ${formatNsSpan(this.spacing.spacingNs)} apart and in ` +
+        'order; split the file where that changes, or add --rows packets if each row arrived at its own instant',
+    );
+  }
+}
+
+export class CounterRows extends IntervalSink {
+  private last?: Row;
+  /** The reading before a fall, until the next one shows whether the fall was real. */
+  private beforeFall?: Row;
+  private largestBytes = 0;
+  private largestReading = 0;
+  private heldBytes = 0;
+
+  add(row: Row): void {
+    const { last } = this;
+    const isEmpty = Number.isNaN(row.value);
+    const bytes = last && !isEmpty ? this.growth(last, row) : 0;
+    this.options.tally?.add(row.seconds, row.nanoseconds, bytes || 0);
+    if (isEmpty) return;
+    this.last = row;
+    if (!last) return this.startAt(row);
+    const { spacingNs, toleranceNs } = this.spacing;
+    const stepNs = nsBetween(last, row);
+    this.heldBytes += bytes;
+    if (stepNs === 0) return;
+    const gridNs = Math.max(1, Math.round(stepNs / spacingNs)) * spacingNs;
+    const lengthNs = Math.abs(stepNs - gridNs) <= toleranceNs ? gridNs : stepNs;
+    if (stepNs < 0) {
+      this.stepBack(row);
+    } else if (lengthNs > MAX_COUNTER_STEPS * Math.max(spacingNs, this.options.slotNs ?? 0)) {
+      const message = `the ${formatNsSpan(stepNs)} since the last reading could hide a burst; such time counts as missing data`;
+      this.warn('absent-rows', row, message);
+      this.lay(lengthNs, NaN);
+    } else {
+      this.lay(lengthNs, this.heldBytes);
+    }
+    this.heldBytes = 0;
+  }
+
+  /** The bytes between two readings, or NaN if they cannot be known. */
+  private growth(from: Row, to: Row): number {
+    const { beforeFall } = this;
+    this.beforeFall = undefined;
+    this.largestReading = Math.max(this.largestReading, from.value);
+    // Back at its old height at once: the low reading was a failed poll, not a reset.
+    if (beforeFall && to.value >= beforeFall.value && to.value - from.value > this.largestBytes) return NaN;
+    const whole = (row: Row): bigint => row.exact ?? BigInt(Math.round(row.value));
+    const bytes = (from.exact ?? to.exact) ? Number(whole(to) - whole(from)) : to.value - from.value;
+    if (bytes >= 0) {
+      this.largestBytes = Math.max(this.largestBytes, bytes);
+      return bytes;
+    }
+    const wrappedBytes = Number(whole(to) - whole(from) + 2n ** (this.largestReading < 2 ** 32 ? 32n : 64n));
+    if (wrappedBytes >= 0 && wrappedBytes <= (MAX_WRAP_GROWTH * this.largestBytes || 2 ** 30)) return wrappedBytes;
+    this.beforeFall = from;
+    this.events.push({ kind: 'health', counter: 'resets', amount: 1 });
+    this.warn('counter-reset', to, 'the counter falls, as after a restart; such a step counts as missing data');
+    return NaN;
+  }
+}

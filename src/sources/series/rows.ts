@@ -1,0 +1,136 @@
+/** Reads records as rows of a time and a value. */
+import { InputError } from '../../support/errors.js';
+import { NS_PER_SECOND } from '../../support/units.js';
+import { type Columns, quoted } from './columns.js';
+import { DateReader, type Instant } from './dates.js';
+import { type Notation, timeCellOf } from './notation.js';
+import { cleanCell, type Decimal, isBlankValue, isNumber, numberOf, parseDecimal, unitOfSuffix } from './numbers.js';
+import type { TextRecord } from './records.js';
+import { isComment, type Table } from './table.js';
+
+export interface Row extends Instant {
+  readonly line: number;
+  /** Bytes, or bytes a second. NaN for an empty cell. */
+  readonly value: number;
+  /** The cell's whole number, where a double cannot hold it. */
+  readonly exact?: bigint;
+}
+
+const MAX_VALUE = 1e20;
+const MAX_FOOTER_LINES = 20;
+
+export function nsBetween(from: Instant, to: Instant): number {
+  return (to.seconds - from.seconds) * NS_PER_SECOND + (to.nanoseconds - from.nanoseconds);
+}
+
+/** Moves the point within the digits, so that no time is ever a rounded double. */
+function instantOf({ isNegative, digits, wholeDigits, suffix }: Decimal, timeDigits: number): Instant | undefined {
+  if (suffix !== '') return undefined;
+  const point = wholeDigits - timeDigits;
+  const padded = '0'.repeat(Math.max(0, -point)) + digits.padEnd(point + 10, '0') + '0'.repeat(10);
+  const at = Math.max(0, point);
+  const seconds = Number(padded.slice(0, at));
+  const nanoseconds = Math.round(Number(padded.slice(at, at + 10)) / 10);
+  if (!Number.isSafeInteger(seconds)) return undefined;
+  return isNegative ? { seconds: -seconds, nanoseconds: -nanoseconds } : { seconds, nanoseconds };
+}
+
+/** The usual case, `123` or `123.456`, without a regular expression. */
+function plainSeconds(text: string): Instant | undefined {
+  let seconds = 0;
+  let nanoseconds = 0;
+  let place = 0;
+  for (let i = 0; i < text.length; i++) {
+    const digit = text.charCodeAt(i) - 48;
+    if (text[i] === '.' && place === 0 && i > 0) place = NS_PER_SECOND;
+    else if (digit < 0 || digit > 9 || place === 1) return undefined;
+    else if (place === 0) seconds = 10 * seconds + digit;
+    else nanoseconds += digit * (place /= 10);
+  }
+  return text.length > 0 && seconds < 1e15 ? { seconds, nanoseconds } : undefined;
+}
+
+export class RowReader {
+  /** Lines without a time since the last row. They are a footer if no row follows them. */
+  readonly strayLines: { line: number; text: string }[] = [];
+  private readonly dates?: DateReader;
+  private readonly isPlain: boolean;
+
+  constructor(
+    private readonly name: string,
+    private readonly table: Table,
+    private readonly columns: Columns,
+    private readonly notation: Notation,
+  ) {
+    this.dates = notation.dateOrder && new DateReader(notation.dateOrder);
+    this.isPlain = !this.dates && notation.timeDigits === 0 && notation.timeMark === '.';
+  }
+
+  /** Gives nothing for a record that is no row: an empty one, a comment, a repeated header or a footer. */
+  read({ cells, line }: TextRecord): Row | undefined {
+    const timeCell = timeCellOf(cells, this.columns);
+    const time = (this.isPlain ? plainSeconds(timeCell) : undefined) ?? this.readTime(timeCell);
+    if (!time || (this.columns.time > 0 && isComment(cells))) return this.skip(cells, timeCell, line);
+    if (this.strayLines.length > 0) this.refuseStrayLine();
+    if (cells.length > this.table.width) this.checkExtraCells(cells, line);
+    const { seconds, nanoseconds } = time;
+    const cell = cleanCell(cells[this.columns.value]);
+    const scale = this.notation.unit?.scale ?? 1;
+    if (/^\d{1,15}$/.test(cell)) return { seconds, nanoseconds, line, value: Number(cell) * scale };
+    if (isBlankValue(cell)) return { seconds, nanoseconds, line, value: NaN };
+    const exact = scale === 1 && /^\d{16,20}$/.test(cell) ? BigInt(cell) : undefined;
+    return { seconds, nanoseconds, line, value: this.readValue(cell, line), exact };
+  }
+
+  private fail(line: number, problem: string): never {
+    throw new InputError(`${this.name}, line ${line}: ${problem}`);
+  }
+
+  private readTime(cell: string): Instant | undefined {
+    if (this.dates) return this.dates.read(cell);
+    const decimal = parseDecimal(cell, this.notation.timeMark);
+    return decimal && instantOf(decimal, this.notation.timeDigits);
+  }
+
+  private readValue(cell: string, line: number): number {
+    const { valueMark, unit } = this.notation;
+    const decimal = parseDecimal(cell, valueMark);
+    const ownUnit = decimal?.suffix ? unitOfSuffix(decimal.suffix) : undefined;
+    if (!decimal || (decimal.suffix && !ownUnit) || (ownUnit?.isRate && !unit?.isRate)) {
+      const remedy = isNumber(cell) ? 'write it like the rows before, or set --decimal-mark' : 'mend it or empty it';
+      return this.fail(line, `cannot read ${quoted(cell)} as an amount of traffic; ${remedy}`);
+    }
+    const value = numberOf(decimal) * ((ownUnit ?? unit)?.scale ?? 1);
+    if (value < 0) this.fail(line, `the traffic ${quoted(cell)} is negative; export it without the sign`);
+    if (value > MAX_VALUE) this.fail(line, `the traffic ${quoted(cell)} is impossibly large; mend it or empty it`);
+    return value + 0;
+  }
+
+  private skip(cells: readonly string[], timeCell: string, line: number): undefined {
+    const { names } = this.table;
+    const isHeader =
+      timeCell !== '' && names?.[this.columns.value].startsWith(cleanCell(cells[this.columns.value]) || '\n');
+    if (isHeader || isComment(cells) || cells.every((cell) => /^[\s\-=+]*$/.test(cell))) return undefined;
+    if (this.strayLines.push({ line, text: timeCell }) > MAX_FOOTER_LINES) this.refuseStrayLine();
+    return undefined;
+  }
+
+  private refuseStrayLine(): never {
+    const [{ line, text }] = this.strayLines;
+    const problem = text === '' ? 'the time is missing' : `cannot read ${quoted(text)} as a time`;
+    const hint = /^\d\d?[-/.]\d\d?[-/.]\d/.test(text) ? ', or set --date-order' : '';
+    return this.fail(line, `${problem}; write it like the rows before, or remove the line${hint}`);
+  }
+
+  /** More cells than columns mean a separator inside a cell. That is harmless only in free text at the end. */
+  private checkExtraCells(cells: readonly string[], line: number): void {
+    const { width, delimiter } = this.table;
+    if (cells.slice(width).every((cell) => /^\s*(#|$)/.test(cell))) return;
+    const { time, value } = this.columns;
+    if (Math.max(time, value) < width - 1 && !isNumber(cleanCell(cells[width - 1]))) return;
+    this.fail(
+      line,
+      `there are ${cells.length} cells for ${width} columns; put quotes around cells that hold ${quoted(delimiter)}`,
+    );
+  }
+}

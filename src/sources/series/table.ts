@@ -1,0 +1,96 @@
+/** Finds the table in the first lines of a file: its separator, its header and its first row. */
+import { InputError } from '../../support/errors.js';
+import { isDateOrTime } from './dates.js';
+import { cleanCell, isNumber } from './numbers.js';
+import { BLANKS, RecordSplitter, type TextRecord } from './records.js';
+
+export interface Table {
+  readonly delimiter: string;
+  /** Absent without a header. A row of units below the header is part of the names. */
+  readonly names?: readonly string[];
+  readonly width: number;
+  readonly firstLine: number;
+  /** The records from `firstLine` on, as far as the head goes. */
+  readonly records: readonly TextRecord[];
+}
+
+/** A comma may also be a decimal mark, and a blank may be part of a date, so they are tried last. */
+const DELIMITERS = ['\t', ';', '|', ',', BLANKS];
+const TRIAL_ROWS = 50;
+export const TIME_NAME = /time|date|epoch|zeit|^(t|ts|secs?|seconds|(interval )?start|ms|us|ns)(?![a-z])/i;
+
+export const isComment = (cells: readonly string[]): boolean => /^\s*(#|\/\/)/.test(cells[0] ?? '');
+const isDatum = (cell: string): boolean => isNumber(cell) || isDateOrTime(cell);
+const hasText = (cells: readonly string[]): boolean => cells.some((cell) => /[^\s\-=+:]/.test(cell));
+
+function dataCells({ cells }: TextRecord): number {
+  return isComment(cells) ? 0 : cells.filter((cell) => isDatum(cleanCell(cell))).length;
+}
+
+async function splitAll(lines: readonly string[], delimiter: string, firstLine: number): Promise<TextRecord[]> {
+  const splitter = new RecordSplitter(delimiter, firstLine);
+  const text = lines.slice(firstLine - 1).join('\n');
+  return [...(await splitter.split(`${text}\n`)), ...(await splitter.end())];
+}
+
+/** The separator under which the last lines look most like rows: title lines come first, and prove nothing. */
+async function findDelimiter(lines: readonly string[]): Promise<string | undefined> {
+  const declared = /^"?sep=(.)"?\s*$/i.exec(lines[0]);
+  if (declared) return declared[1];
+  const scores: number[] = [];
+  for (const delimiter of DELIMITERS) {
+    const records = lines.some((line) => line.includes(delimiter)) ? await splitAll(lines, delimiter, 1) : [];
+    const stride = Math.ceil(records.length / TRIAL_ROWS);
+    scores.push(records.filter((record, i) => i % stride === 0 && dataCells(record) >= 2).length);
+  }
+  const best = Math.max(...scores);
+  return best === 0 ? undefined : DELIMITERS[scores.findIndex((score) => 2 * score > best)];
+}
+
+function mostCommon(values: readonly number[]): number {
+  const counts = new Map<number, number>();
+  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
+  return [...counts].reduce((best, each) => (each[1] > best[1] ? each : best))[0];
+}
+
+function namesOf({ cells, line }: TextRecord, lines: readonly string[], delimiter: string, width: number): string[] {
+  const text = lines[line - 1].replace(/^\s*(#|\/\/)/, '').trim();
+  if (delimiter !== BLANKS || text.includes('"')) return cells.map((cell) => cleanCell(cell).replace(/^#\s*/, ''));
+  const spaced = text.split(/\s{2,}/);
+  return spaced.length === width ? spaced : text.split(/\s+(?![([])/);
+}
+
+export async function findTable(lines: readonly string[], name: string): Promise<Table> {
+  const delimiter = await findDelimiter(lines);
+  const records = delimiter ? await splitAll(lines, delimiter, 1) : [];
+  const firstRow = records.findIndex((record) => dataCells(record) >= 2);
+  if (!delimiter || firstRow < 0) {
+    // eslint-disable-next-line no-control-regex
+    const isBinary = lines.some((line) => /[\0-\x08\x0e-\x1a]/.test(line));
+    throw new InputError(
+      isBinary
+        ? `${name} is neither pcap, pcapng nor text; convert another kind of capture with editcap`
+        : `${name} has no row with a time and a number of bytes in its first ${lines.length} lines; ` +
+            'a series has rows such as 0.010,1500 or 2024-05-01T12:00:00Z,1500',
+    );
+  }
+  const rows = records.slice(firstRow).filter(({ cells }) => hasText(cells) && !isComment(cells));
+  const rowWidth = mostCommon(rows.map(({ cells }) => cells.length));
+  const candidates = records
+    .slice(0, firstRow)
+    .filter((record) => dataCells(record) === 0 && hasText(record.cells) && !/^"?sep=/i.test(lines[record.line - 1]))
+    .map((record) => ({ line: record.line, names: namesOf(record, lines, delimiter, rowWidth) }))
+    .filter(({ names }) => (delimiter === BLANKS ? names.length === rowWidth : names.length >= 2));
+  const header = candidates.findLast(({ names }) => names.some((each) => TIME_NAME.test(each))) ?? candidates.at(-1);
+  const units = candidates.find(({ line }) => header && line === header.line + 1);
+  const firstLine = header
+    ? (records.find((record) => record.line > header.line && dataCells(record) > 0) ?? records[firstRow]).line
+    : records[firstRow].line;
+  return {
+    delimiter,
+    names: header?.names.map((each, i) => (units?.names[i] ? `${each} (${units.names[i]})` : each)),
+    width: header?.names.length ?? rowWidth,
+    firstLine,
+    records: records.filter(({ line }) => line >= firstLine),
+  };
+}
