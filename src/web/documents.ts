@@ -1,7 +1,7 @@
 /** The JSON that the API serves and the pages draw. `Infinity` travels as `null`; what is unknown is left out. */
 import type { LinkSnapshot, SourceSnapshot } from '../agent/snapshot.js';
 import type { BacktestScore } from '../forecast/backtest-result.js';
-import type { Audit, Basis, Forecast, HistoryPoint, SloOutlook, Status } from '../forecast/report.js';
+import type { Audit, Basis, Envelope, Forecast, HistoryPoint, SloOutlook, Status } from '../forecast/report.js';
 import { NS_PER_SECOND } from '../support/units.js';
 import { freshReport, type PublishedQueue, publishedQueues } from './published.js';
 
@@ -34,6 +34,7 @@ export interface LinkDocument extends PublishedQueue {
   readonly rateBytesPerSecond?: number;
   readonly windowFill?: number;
   readonly realBacklogBytes?: number;
+  readonly envelope?: Envelope;
   readonly classes: readonly PublishedQueue[];
   /** Absent in a report on a file. */
   readonly source?: SourceSnapshot;
@@ -110,6 +111,7 @@ export function linkDocument(
     rateBytesPerSecond: rateBytesPerSecond ?? link.report?.rateBytesPerSecond,
     windowFill: report?.windowFill,
     realBacklogBytes: report?.realBacklogBytes,
+    envelope: report?.envelope,
     classes,
     source,
     history,

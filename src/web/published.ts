@@ -20,7 +20,7 @@ export function freshReport(link: Pick<LinkSnapshot, 'status' | 'report'>): Link
 function publishedForecast(forecast: Forecast): Forecast {
   if (!promisesSomething(forecast.status)) {
     const withheld = { basis: undefined, backlogBytes: undefined, delaySeconds: undefined, samplePath: undefined };
-    return { ...forecast, ...withheld, slos: [], tailCurve: [] };
+    return { ...forecast, ...withheld, rejectedBacklogBytes: undefined, slos: [], tailCurve: [] };
   }
   if (forecast.backlogBytes !== Infinity) return forecast;
   return { ...forecast, slos: forecast.slos.map((slo) => ({ ...slo, violationProbability: 1 })) };

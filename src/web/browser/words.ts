@@ -24,7 +24,7 @@ export const BASIS_WORDS: Readonly<Record<Basis, string>> = {
   calibrated: 'Calibrated: the bound rests on the record of this traffic, and a burst unlike any before can exceed it.',
 };
 
-export const count = (amount: number): string => amount.toLocaleString('en-US');
+export const count = (amount: number): string => amount.toLocaleString('en-US', { maximumFractionDigits: 1 });
 export const percent = (share: number): string => `${Number((100 * share).toPrecision(share < 1 ? 2 : 3))}%`;
 
 export function sentence(text: string): string {

@@ -82,7 +82,7 @@ export const QUEUE_FAMILIES: readonly Family<QueueSubject>[] = [
   family('statnc_audit_slots_total', 'Slots that a published bound covered.', (queue) => queue.audit?.slots),
   family(
     'statnc_audit_exceedances_total',
-    'Audited slots in which the shadow queue passed the bound.',
+    'Audited slots in which the shadow queue exceeded the bound.',
     (queue) => queue.audit?.exceedances,
   ),
   family('statnc_model_check_passed', 'Whether the window fits the model.', ({ forecast }) =>

@@ -1,0 +1,54 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { onTestFinished } from 'vitest';
+import { eventually, freePort, needsPrograms } from './system.js';
+
+/** Runs a server of the Prometheus family on loopback, in a folder with `files`, until the test ends. */
+async function startServer(context, name, files, args) {
+  const [program] = needsPrograms(context, name);
+  const [cwd, address] = [mkdtempSync(join(tmpdir(), 'statnc-test-')), `127.0.0.1:${await freePort()}`];
+  for (const [file, content] of Object.entries(files)) writeFileSync(join(cwd, file), JSON.stringify(content));
+  const child = spawn(program, ['--config.file=config.yaml', `--web.listen-address=${address}`, ...args], { cwd });
+  let log = '';
+  child.stderr.on('data', (text) => (log += text));
+  const closed = once(child, 'close');
+  onTestFinished(async () => {
+    child.kill('SIGKILL');
+    await closed;
+    rmSync(cwd, { recursive: true, force: true });
+  });
+  const url = `http://${address}`;
+  await eventually(`${name} to be ready`, async () => child.exitCode !== null || (await fetch(`${url}/-/ready`)).ok);
+  if (child.exitCode !== null) throw new Error(`${name} ended: ${log}`);
+  return { address, url };
+}
+
+export function startAlertmanager(context, config) {
+  const args = ['--storage.path=data', '--cluster.listen-address='];
+  return startServer(context, 'prometheus-alertmanager', { 'config.yaml': config }, args);
+}
+
+/** Scrapes the agents at `targets` four times a second. `query` gives an instant query's series. */
+export async function startPrometheus(context, targets, { rules = { groups: [] }, alertmanagers = [] } = {}) {
+  const config = {
+    global: { scrape_interval: '250ms', evaluation_interval: '250ms' },
+    rule_files: ['rules.yaml'],
+    alerting: { alertmanagers: [{ static_configs: [{ targets: alertmanagers }] }] },
+    scrape_configs: [{ job_name: 'statnc', static_configs: [{ targets }] }],
+  };
+  const args = ['--storage.tsdb.path=data', '--rules.alert.resend-delay=1s'];
+  const server = await startServer(context, 'prometheus', { 'config.yaml': config, 'rules.yaml': rules }, args);
+  const query = async (expression) => {
+    const response = await fetch(`${server.url}/api/v1/query?${new URLSearchParams({ query: expression })}`);
+    const { data, error } = await response.json();
+    if (error) throw new Error(`${expression}: ${error}`);
+    return data.result.map(({ metric, value }) => ({
+      labels: metric,
+      value: Number(value[1].replace('Inf', 'Infinity')),
+    }));
+  };
+  return { ...server, query };
+}

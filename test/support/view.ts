@@ -1,0 +1,183 @@
+/** Hand-made snapshots of an agent, with a link in every state. */
+import { pino } from 'pino';
+import { onTestFinished } from 'vitest';
+import { linkSettings } from '../../src/forecast/settings.js';
+import { Random } from '../../src/simulation/random.js';
+import { HEALTH_COUNTERS } from '../../src/sources/events.js';
+import { startWebServer } from '../../src/web/server.js';
+
+const RATE = 12.5e6;
+
+export const HOSTILE_NAMES = [
+  '</script><script>window.hacked=1</script>',
+  '<img src=x onerror="window.hacked=1">',
+  'a"b\n\\',
+  '../a b&name=c#%zz',
+  '__proto__',
+  'größe 链路 $& {{ x }}',
+];
+
+export function forecastWith(changes = {}) {
+  return {
+    status: 'ok',
+    basis: 'certified',
+    model: 'markov-levels',
+    method: 'martingale',
+    backlogBytes: 475_000,
+    delaySeconds: 0.038,
+    marginBytes: 250_000,
+    marginSeconds: 0.02,
+    slos: [{ slo: 'delay', thresholdBytes: 625_000, violationProbability: 1.25e-4, requiredRateBytesPerSecond: 11e6 }],
+    tailCurve: [1, 2, 3, 4].map((decade) => ({
+      probability: 10 ** -decade,
+      backlogBytes: 250_000 + 25_000 * decade ** 2,
+    })),
+    parameters: { meanBytesPerSlot: 75_000 },
+    checks: [
+      { estimator: 'binomial-band', passed: false, reason: 'bursts last about 2 s, so slots are not independent' },
+      { estimator: 'markov-levels', passed: true },
+    ],
+    notes: [],
+    ...changes,
+  };
+}
+
+export function queueWith(forecast = {}) {
+  const audit = { slots: 60_000, exceedances: 3 };
+  return { forecast: forecastWith(forecast), load: 0.6, shadowBacklogBytes: 40_000, shadowPeakBytes: 90_000, audit };
+}
+
+export function historyOf(length) {
+  const random = new Random(1);
+  return Array.from({ length }, (_, index) => ({
+    seconds: index + 1,
+    boundBytes: index < 5 ? undefined : index === 9 ? Infinity : 475_000 - 200 * (length - index),
+    shadowBytes: random.exponential(60_000),
+  }));
+}
+
+export function linkWith(name, { forecast = {}, report = {}, source = {}, options = {}, ...changes } = {}) {
+  return {
+    name,
+    settings: linkSettings({ rateBytesPerSecond: RATE, horizonNs: 15e9, sloDelaySeconds: 0.05, ...options }),
+    source: {
+      kind: 'interface',
+      synthetic: false,
+      state: 'running',
+      lastDataSeconds: 1_700_000_000,
+      counters: Object.fromEntries(HEALTH_COUNTERS.map((counter) => [counter, 0])),
+      warnings: [],
+      ...source,
+    },
+    status: forecast.status ?? 'ok',
+    report: {
+      ...queueWith(forecast),
+      slot: 60_000,
+      rateBytesPerSecond: RATE,
+      windowFill: 1,
+      arrivedBytes: 4.5e9,
+      classes: [],
+      ...report,
+    },
+    history: () => historyOf(120),
+    ...changes,
+  };
+}
+
+/** A link that has every optional figure. */
+export function fullLink(name) {
+  return linkWith(name, {
+    options: { peakBytesPerSecond: 125e6, bufferBytes: 800_000 },
+    source: { kind: 'qdisc', synthetic: true, warnings: [{ code: 'late-polls', message: 'polls come late' }] },
+    forecast: {
+      slos: [...forecastWith().slos, { slo: 'buffer', thresholdBytes: 800_000, violationProbability: 1e-4 }],
+      samplePath: {
+        spanSeconds: 15,
+        method: 'boole',
+        backlogBytes: 700_000,
+        backlogBytesByMethod: { boole: 700_000 },
+        overflowProbability: 4e-4,
+      },
+      notes: [{ code: 'clipped-traffic', message: 'traffic is clipped at the rate' }],
+    },
+    report: {
+      realBacklogBytes: 30_000,
+      realPeakBytes: 110_000,
+      samplePathAudit: { spans: 585, exceedances: 0 },
+      classes: [{ name: 'voice', ...queueWith({ basis: 'calibrated', backlogBytes: 262_500, delaySeconds: 0.021 }) }],
+      envelope: {
+        basis: 'certified',
+        model: 'markov-levels',
+        alpha: 1e-4,
+        meanBytesPerSecond: 7.5e6,
+        points: [1, 2].map((step) => ({
+          thetaPerByte: step * 1e-7,
+          sigmaBytes: step * 900,
+          rhoBytesPerSecond: 7e6 + step * 1e6,
+        })),
+      },
+    },
+  });
+}
+
+export function linksInEveryState() {
+  const unbounded = { basis: undefined, backlogBytes: Infinity, delaySeconds: Infinity, tailCurve: [] };
+  const rejected = forecastWith().checks.slice(0, 1);
+  const stale = fullLink('stale');
+  return [
+    fullLink('full'),
+    linkWith('risky', {
+      forecast: {
+        delaySeconds: 0.07,
+        backlogBytes: 875_000,
+        slos: [{ ...forecastWith().slos[0], violationProbability: 0.02 }],
+      },
+    }),
+    linkWith('starting', {
+      status: 'warming-up',
+      source: { state: 'starting', lastDataSeconds: undefined },
+      history: () => [],
+    }),
+    linkWith('overloaded', {
+      forecast: { ...unbounded, status: 'unstable', reason: 'the mean load is 120%' },
+      report: { load: 1.2 },
+    }),
+    linkWith('sparse', { forecast: { ...unbounded, status: 'insufficient-data', reason: 'too few samples' } }),
+    linkWith('rejected', {
+      forecast: { status: 'model-rejected', basis: undefined, reason: rejected[0].reason, checks: rejected },
+    }),
+    { ...stale, status: 'stale', source: { ...stale.source, state: 'failed', problem: 'eth9 does not exist' } },
+  ].map((link) => (link.name === 'starting' ? { ...link, report: undefined } : link));
+}
+
+export function pathsInEveryState() {
+  const figures = {
+    epsilon: 1e-3,
+    backlogBytes: 9e5,
+    delaySeconds: 0.09,
+    sloDelaySeconds: 0.1,
+    violationProbability: 5e-4,
+  };
+  return [
+    { name: 'to-core', status: 'ok', basis: 'calibrated', method: 'pmoo', queryErrors: 0, ...figures },
+    { name: 'to-edge', status: 'stale', reason: 'Prometheus does not answer', queryErrors: 4, ...figures },
+  ];
+}
+
+export function viewOf(links, paths = []) {
+  return {
+    links: () => links,
+    paths: () => paths,
+    isReady: () => true,
+    reload: () => ({ successful: true, lastSuccessSeconds: 1_700_000_000 }),
+  };
+}
+
+/** Serves a view on a free loopback port until the test ends. `logs` fills with what the server logs. */
+export async function serve(view, options = {}) {
+  const logs = [];
+  const logger = pino({}, { write: (line) => logs.push(JSON.parse(line)) });
+  const server = await startWebServer(view, { listenAddress: '127.0.0.1:0', logger, ...options });
+  onTestFinished(() => server.close());
+  return { ...server, logs };
+}

@@ -1,0 +1,143 @@
+import { once } from 'node:events';
+import { connect } from 'node:net';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { InputError } from '../../src/support/errors.js';
+import { parseListenAddress } from '../../src/web/server.js';
+import { eventually } from '../support/system.js';
+import { fullLink, HOSTILE_NAMES, linksInEveryState, pathsInEveryState, serve, viewOf } from '../support/view.js';
+
+const view = viewOf(linksInEveryState(), pathsInEveryState());
+const json = async (url) => (await fetch(url)).json();
+
+async function rawClient(address) {
+  const socket = connect(parseListenAddress(address)).on('error', () => {});
+  onTestFinished(() => socket.destroy());
+  await once(socket, 'connect');
+  return socket;
+}
+
+describe('routes', () => {
+  test('metrics come in the text format, compressed when they are long', async () => {
+    const { url } = await serve(viewOf(Array.from({ length: 20 }, (_, index) => fullLink(`eth${index}`))));
+    const response = await fetch(`${url}/metrics`);
+    expect(response.headers.get('content-type')).toBe('text/plain; version=0.0.4; charset=utf-8');
+    expect(response.headers.get('content-encoding')).toBe('gzip');
+    const plain = await fetch(`${url}/metrics`, { headers: { 'Accept-Encoding': 'identity' } });
+    expect(plain.headers.get('content-encoding')).toBeNull();
+    for (const each of [response, plain]) expect(await each.text()).toContain('statnc_epsilon{link="eth19"} 0.001');
+  });
+
+  test('an agent is healthy before it is ready', async () => {
+    let isReady = false;
+    const { url } = await serve({ ...view, isReady: () => isReady });
+    const statuses = () =>
+      Promise.all(['healthy', 'ready'].map(async (name) => (await fetch(`${url}/-/${name}`)).status));
+    expect(await statuses()).toEqual([200, 503]);
+    isReady = true;
+    expect(await statuses()).toEqual([200, 200]);
+  });
+
+  test('the API gives null for no finite bound, and nothing for a stale or rejected one', async () => {
+    const { url } = await serve(view);
+    const { links } = await json(`${url}/api/v1/links`);
+    expect(Object.fromEntries(links.map((link) => [link.name, link.delaySeconds]))).toEqual({
+      full: 0.038,
+      risky: 0.07,
+      overloaded: null,
+      sparse: null,
+    });
+    expect(await json(`${url}/api/v1/link?name=stale`)).not.toHaveProperty('forecast');
+    expect((await json(`${url}/api/v1/link?name=rejected`)).forecast).not.toHaveProperty('delaySeconds');
+    expect((await json(`${url}/api/v1/paths`)).paths.map((path) => path.delaySeconds)).toEqual([0.09, undefined]);
+  });
+
+  test('the API finds a link of any name, and explains a wrong call', async () => {
+    const { url } = await serve(viewOf(HOSTILE_NAMES.map(fullLink)));
+    for (const name of HOSTILE_NAMES) {
+      expect((await json(`${url}/api/v1/link?${new URLSearchParams({ name })}`)).name).toBe(name);
+    }
+    const routes = ['api/v1/link', 'api/v1/link?name=a&name=b', 'api/v1/link?name=%zz', '%zz', 'package.json'];
+    expect(await Promise.all(routes.map(async (route) => (await fetch(`${url}/${route}`)).status))).toEqual([
+      400, 400, 404, 404, 404,
+    ]);
+  });
+
+  test.each(['POST', 'PUT', 'DELETE'])('%s is refused', async (method) => {
+    const response = await fetch(`${(await serve(view)).url}/metrics`, { method });
+    expect([response.status, response.headers.get('allow')]).toEqual([405, 'GET, HEAD']);
+  });
+
+  test('a failure is logged, and the client sees no stack trace', async () => {
+    const { url, logs } = await serve({ ...view, links: () => JSON.parse('{') });
+    const response = await fetch(`${url}/metrics`);
+    expect([response.status, await response.text()]).toEqual([500, 'Internal Server Error']);
+    expect(logs).toMatchObject([{ msg: 'a request failed', route: '/metrics' }]);
+  });
+});
+
+describe('listening', () => {
+  test('addresses are read as in other exporters', () => {
+    expect(['127.0.0.1:80', '[::1]:80', ':80', '[10.0.0.1]:80'].map(parseListenAddress)).toEqual(
+      ['127.0.0.1', '::1', undefined, '10.0.0.1'].map((host) => ({ host, port: 80 })),
+    );
+    for (const text of ['', '80', 'localhost', '::1:80', 'http://localhost:80', ':65536']) {
+      expect(() => parseListenAddress(text)).toThrow(/write it like 127.0.0.1:10464/);
+    }
+  });
+
+  test('a port in use is an input error with a remedy', async () => {
+    const { address } = await serve(view);
+    const second = serve(view, { listenAddress: address });
+    await expect(second).rejects.toThrow(InputError);
+    await expect(second).rejects.toThrow(/port is in use.*--web.listen-address/);
+  });
+
+  test('closing does not wait for a client that never finishes', async () => {
+    const server = await serve(view, { timeoutMs: 600_000 });
+    const socket = (await rawClient(server.address)).resume();
+    socket.write('GET /metrics HTTP/1.1\r\n');
+    await fetch(`${server.url}/-/healthy`);
+    await server.close();
+    await eventually('the connection to close', () => socket.closed);
+    await expect(fetch(`${server.url}/-/healthy`)).rejects.toThrow();
+  });
+});
+
+describe('slow clients', () => {
+  test('one that says nothing, and one that drips its request, are cut off', async () => {
+    const { address } = await serve(view, { timeoutMs: 300 });
+    const [silent, dripping] = [(await rawClient(address)).resume(), (await rawClient(address)).resume()];
+    dripping.write('GET /metrics HTTP/1.1\r\nHost: x\r\nX-Slow: ');
+    await eventually(
+      'both to be cut off',
+      () => {
+        dripping.write('a');
+        return silent.closed && dripping.closed;
+      },
+      10_000,
+    );
+    expect(silent.bytesRead).toBe(0);
+  });
+
+  test('one that does not read its answer is cut off', async () => {
+    const name = 'x'.repeat(2 ** 24);
+    const { address } = await serve(viewOf([fullLink(name)]), { timeoutMs: 300 });
+    const socket = await rawClient(address);
+    socket.write('GET /api/v1/links HTTP/1.1\r\nHost: x\r\n\r\n');
+    await eventually(
+      'the server to hang up',
+      () => {
+        socket.write('\r\n');
+        return socket.closed;
+      },
+      10_000,
+    );
+    expect(socket.bytesRead).toBeLessThan(name.length);
+  });
+
+  test('they do not hold up a scrape', async () => {
+    const { address, url } = await serve(view, { timeoutMs: 600_000 });
+    for (let i = 0; i < 50; i++) (await rawClient(address)).write('GET /metrics HT');
+    expect((await fetch(`${url}/metrics`)).status).toBe(200);
+  });
+});
