@@ -99,7 +99,7 @@ export class OfferedLoad {
       return undefined;
     }
     if (bytes > Math.min(IMPOSSIBLE_BYTES_PER_SECOND, IMPOSSIBLE_TIMES_PEAK * fastest) * seconds) {
-      this.events.count('errors');
+      this.events.count('resets');
       this.events.warn(
         'impossible-step',
         `a counter jumped by ${formatBytes(bytes)} in ${formatSeconds(seconds)}, which was left out as a glitch; if such traffic is real, raise the peak`,

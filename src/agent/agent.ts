@@ -1,0 +1,90 @@
+/** The running agent: its links and paths, and the reloading of its configuration. */
+import { isDeepStrictEqual } from 'node:util';
+import type { Logger } from 'pino';
+import { messageOf } from '../support/errors.js';
+import type { AgentConfig } from './config.js';
+import { LinkSet } from './link-set.js';
+import type { PathConfig } from './paths/schema.js';
+import type { PathWatch } from './paths/watch.js';
+import type { AgentView, LinkSnapshot, PathSnapshot } from './snapshot.js';
+
+const RESCAN_MS = 2000;
+
+export class Agent implements AgentView {
+  private readonly linkSet: LinkSet;
+  private pathConfigs: readonly PathConfig[] = [];
+  private pathWatch?: PathWatch;
+  private rescanTimer?: NodeJS.Timeout;
+  private lastReload = { successful: true, lastSuccessSeconds: Date.now() / 1000 };
+
+  constructor(private readonly logger: Logger) {
+    this.linkSet = new LinkSet(logger);
+  }
+
+  start(config: AgentConfig): void {
+    this.apply(config);
+    this.rescanTimer = setInterval(() => this.linkSet.rescan(), RESCAN_MS);
+  }
+
+  /** If `load` throws, all goes on as it was. */
+  reconfigure(load: () => AgentConfig): void {
+    if (!this.isReady()) return;
+    try {
+      this.apply(load());
+      this.logger.info('configuration reloaded');
+    } catch (error) {
+      this.lastReload = { ...this.lastReload, successful: false };
+      this.logger.error({ problem: messageOf(error) }, 'the new configuration is unusable; keeping the old one');
+    }
+  }
+
+  /** Rejects with the first error that ends one of the present links for good. */
+  async failure(): Promise<never> {
+    const failures = this.linkSet.links().map(async (link) => (await link.finished) ?? new Promise<never>(() => {}));
+    throw await Promise.race(failures);
+  }
+
+  /** Resolves once the sources have let go of their programs and files. */
+  async stop(): Promise<void> {
+    clearInterval(this.rescanTimer);
+    this.rescanTimer = undefined;
+    this.watchPaths([]);
+    const links = this.linkSet.links();
+    for (const link of links) link.stop();
+    await Promise.all(links.map((link) => link.finished));
+  }
+
+  links(): LinkSnapshot[] {
+    return this.linkSet.links().map((link) => link.snapshot());
+  }
+
+  paths(): PathSnapshot[] {
+    return this.pathWatch?.snapshots() ?? [];
+  }
+
+  isReady(): boolean {
+    return this.rescanTimer !== undefined;
+  }
+
+  reload(): { successful: boolean; lastSuccessSeconds: number } {
+    return this.lastReload;
+  }
+
+  private apply(config: AgentConfig): void {
+    this.linkSet.configure(config.links);
+    this.watchPaths(config.paths);
+    this.lastReload = { successful: true, lastSuccessSeconds: Date.now() / 1000 };
+  }
+
+  /** The network calculus is loaded only by an agent that has paths. */
+  private watchPaths(configs: readonly PathConfig[]): void {
+    if (isDeepStrictEqual(configs, this.pathConfigs)) return;
+    this.pathConfigs = configs;
+    this.pathWatch?.close();
+    this.pathWatch = undefined;
+    if (configs.length === 0) return;
+    void import('./paths/watch.js').then(({ watchPaths }) => {
+      if (this.pathConfigs === configs) this.pathWatch = watchPaths(configs, this.logger);
+    });
+  }
+}

@@ -1,0 +1,29 @@
+/** The `file` source: a capture or series, replayed from files or standard input. */
+import { existsSync } from 'node:fs';
+import type { z } from 'zod';
+import { STANDARD_INPUT } from '../../sources/files/byte-stream.js';
+import { paced } from '../../sources/files/pacing.js';
+import { trafficFilesSchema } from '../../sources/files/schema.js';
+import { InputError } from '../../support/errors.js';
+import type { SourceKind } from './source-kind.js';
+
+export type FileConfig = z.output<typeof trafficFilesSchema>;
+
+export const fileKind: SourceKind<FileConfig> = {
+  schema: trafficFilesSchema,
+  seesPackets: true,
+  isRecording: true,
+  withPaths: (config, resolve) => ({
+    ...config,
+    paths: config.paths.map((path) => (path === STANDARD_INPUT ? path : resolve(path))),
+  }),
+  check({ paths }) {
+    const missing = paths.find((path) => path !== STANDARD_INPUT && !existsSync(path));
+    if (missing) throw new InputError(`cannot read ${missing}: there is no such file`);
+  },
+  async open({ paths, speed, ...options }, { slotNs, classRules, signal }) {
+    const { openTrafficFiles } = await import('../../sources/files/traffic-files.js');
+    const { events, spacingNs } = await openTrafficFiles(paths, { ...options, slotNs, classRules, signal });
+    return { events: paced(events, speed, signal), spacingNs, speed: speed === 'max' ? Infinity : speed };
+  },
+};

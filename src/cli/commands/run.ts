@@ -1,0 +1,85 @@
+/** `statnc run`: the agent. What it needs is loaded only once the flags have been read. */
+import { type Command, Option } from 'commander';
+import type { AgentConfig } from '../../agent/config.js';
+import { parseSpeed } from '../../sources/files/pacing.js';
+import { UsageError } from '../../support/errors.js';
+import { addLinkFlags, flagValue } from '../flags.js';
+import { addInputFlags } from '../input-flags.js';
+import type { SingleLinkFlags } from '../single-link.js';
+
+interface RunFlags extends SingleLinkFlags {
+  'config.file'?: string;
+  'config.check'?: boolean;
+  'web.listenAddress': string;
+  'web.config.file'?: string;
+  'log.level': string;
+}
+
+const EXAMPLES = `
+Examples:
+  statnc run --config.file statnc.yaml
+  statnc run --qdisc eth0 --slo-delay 50ms          the egress queue of eth0, at its shaper's rate
+  statnc run --interface eth1 --rate 100Mbit        what eth1 receives, bound for a 100 Mbit/s link
+  statnc run --pcap trace.pcap --rate 20Mbit --speed max`;
+
+export function define(command: Command): void {
+  command
+    .description(
+      'Watch links, and serve their bounds at /metrics and on a live page. SIGHUP reloads the configuration.',
+    )
+    .optionsGroup('Agent:')
+    .option('--config.file <file>', 'a YAML file of links, in place of the flags for one link')
+    .option('--config.check', 'check the configuration, and the files and secrets that it names, then exit')
+    .option('--web.listen-address <address>', 'where to listen; ":10464" is every interface', '127.0.0.1:10464')
+    .option('--web.config.file <file>', 'TLS and basic authentication, in the Prometheus exporter-toolkit format')
+    .addOption(
+      new Option('--log.level <level>', 'the least severe messages to log')
+        .choices(['debug', 'info', 'warn', 'error'])
+        .default('info'),
+    )
+    .optionsGroup('One link:')
+    .option('--interface <name>', 'read the byte counter of this interface, or of all that match, such as "eth*"')
+    .addOption(
+      new Option('--direction <direction>', "which of the interface's counters (default: receive)").choices([
+        'receive',
+        'transmit',
+      ]),
+    )
+    .option('--qdisc <interface>', "read the load offered to this interface's egress queue")
+    .option('--pcap <files...>', 'replay a capture or series; - is standard input')
+    .option(
+      '--speed <factor>',
+      'how fast to replay: a multiple of real time, or max (default: 1)',
+      flagValue(parseSpeed),
+    )
+    .option('--name <name>', 'the value of the link label (default: the name of the interface or file)');
+  addInputFlags(addLinkFlags(command, { sliding: true }))
+    .addHelpText('after', EXAMPLES)
+    .action((flags: RunFlags) => run(flags, command));
+}
+
+async function run(flags: RunFlags, command: Command): Promise<void> {
+  const { 'config.file': file, 'web.listenAddress': listenAddress, 'web.config.file': webConfigFile } = flags;
+  const checksOnly = flags['config.check'] ?? false;
+  let load: () => AgentConfig;
+  if (file === undefined) {
+    const { planFromFlags } = await import('../single-link.js');
+    load = () => ({ links: [planFromFlags(flags)], paths: [] });
+  } else {
+    const stray = command.options.find((option) => !option.name().includes('.') && option.attributeName() in flags);
+    if (stray) throw new UsageError(`${stray.long} cannot be used with --config.file; put the setting in the file`);
+    const { readConfig } = await import('../../agent/config.js');
+    load = () => readConfig(file, { checksSources: checksOnly });
+  }
+  const config = load();
+  if (checksOnly) {
+    const { checkWebConfig, parseListenAddress } = await import('../../web/server.js');
+    parseListenAddress(listenAddress);
+    if (webConfigFile) checkWebConfig(webConfigFile);
+    console.log(`The configuration is valid (links: ${config.links.length}, paths: ${config.paths.length}).`);
+    return;
+  }
+  const { serve } = await import('../../agent/serve.js');
+  const reloadConfig = file === undefined ? undefined : load;
+  await serve({ config, reloadConfig, listenAddress, webConfigFile, logLevel: flags['log.level'] });
+}

@@ -1,0 +1,78 @@
+import { readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { readConfig } from '../../src/agent/config.js';
+import { ROOT, scratchFolder } from '../support/command.js';
+
+const folder = scratchFolder();
+
+function read(text, options) {
+  writeFileSync(join(folder, 'agent.yaml'), text);
+  return readConfig(join(folder, 'agent.yaml'), options);
+}
+
+it.each(readdirSync(join(ROOT, 'config')).filter((name) => name.endsWith('.yaml')))('reads config/%s', (name) => {
+  expect(readConfig(join(ROOT, 'config', name)).links.length).toBeGreaterThan(0);
+});
+
+it("lets a link's settings win over the defaults", () => {
+  const { links } = read(`
+defaults: { rate: 8Mbit, sloDelay: 50ms }
+links:
+  - interface: eth0
+  - { name: 7, qdisc: { interface: eth0, handle: "0A:0" }, rate: 16Mbit, horizon: 0s }`);
+  expect(links).toMatchObject([
+    {
+      name: 'eth0',
+      source: { direction: 'receive' },
+      options: { rateBytesPerSecond: 1e6, sloDelaySeconds: 0.05, horizonNs: 15e9 },
+    },
+    { name: '7', source: { handle: 'a:' }, options: { rateBytesPerSecond: 2e6, sloDelaySeconds: 0.05, horizonNs: 0 } },
+  ]);
+});
+
+it("takes paths from the file's own folder", () => {
+  const [file, snmp] = read(`
+links:
+  - { name: a, rate: 1Mbit, file: x.pcap }
+  - { name: b, snmp: { host: 127.0.0.1, interface: 1, community: { file: secret } } }`).links;
+  expect(file.source.paths).toEqual([join(folder, 'x.pcap')]);
+  expect(snmp).toMatchObject({ source: { community: { file: join(folder, 'secret') } }, options: { slotNs: 10e9 } });
+});
+
+const SNMP = 'name: a\n    snmp: { host: 127.0.0.1, interface: lo';
+
+it.each([
+  ['interface: eth1\n    rat: 1Mbit', /line 4: links.1.rat: unknown key/],
+  ['interface: eth1\n    rate: 100', /line 4: links.1.rate: .*needs a unit/],
+  ['interface: { name: eth1, direction: up }', /line 3: links.1.interface.direction/],
+  ['interface: ../x', /must be the name of an interface/],
+  ['name: a', /line 3: links.1: the link needs a source/],
+  ['interface: eth1\n    qdisc: eth1', /one source, not interface and qdisc/],
+  ['qdisc: eth0', /line 3: links.1: another link is called "eth0"/],
+  ['name: a\n    file: a.pcap', /give a rate/],
+  ['rate: 1Mbit\n    file: a.pcap', /needs a name/],
+  ['interface: eth1\n    slot: 100us', /slot of at least 1 ms/],
+  ['interface: eth1\n    window: 30d', /shorten it or lengthen the slot/],
+  ['interface: eth1\n    classes: [{ name: voice, dscp: ef }]', /classes need packets/],
+  [`${SNMP} }`, /either community .* or user/],
+  [`${SNMP}, user: u, privPassword: { env: P } }`, /privPassword: needs authPassword/],
+])('refuses %j', (link, message) => {
+  expect(() => read(`links:\n  - interface: eth0\n  - ${link}\n`)).toThrow(message);
+});
+
+it('refuses a secret that is written out, without repeating it', () => {
+  const attempt = () => read(`links:\n  - ${SNMP}, community: hunter2 }`);
+  expect(attempt).toThrow(/community: must say where the secret is kept/);
+  expect(attempt).not.toThrow(/hunter2/);
+});
+
+it('refuses an empty file', () => {
+  expect(() => read('')).toThrow(/needs at least one link/);
+});
+
+it('looks for secrets and recordings only when asked to check them', () => {
+  const text = `links:\n  - ${SNMP}, community: { env: STATNC_UNSET } }\n  - { name: b, rate: 1Mbit, file: none.pcap }`;
+  expect(read(text).links).toHaveLength(2);
+  expect(() => read(text, { checksSources: true })).toThrow(/STATNC_UNSET is not set\n.*line 4.*none.pcap/);
+});

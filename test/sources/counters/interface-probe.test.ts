@@ -1,0 +1,81 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it, onTestFinished } from 'vitest';
+import { InterfaceProbe } from '../../../src/sources/counters/interface-probe.js';
+import { interfaceSpeed, matchingInterfaces } from '../../../src/sources/counters/interfaces.js';
+import { PollRecorder } from '../../../src/sources/counters/poll-recorder.js';
+import { scratchFolder } from '../../support/command.js';
+import { digest, writeInterface } from '../../support/counters.js';
+
+const sysfs = scratchFolder();
+const procfs = scratchFolder();
+let round = 0n;
+
+/** Gives a function that polls once, and returns what came of it. */
+function watch(target) {
+  const recorder = new PollRecorder({ slotNs: 3600e9, maxPacketBytes: 1500 });
+  const probe = new InterfaceProbe({ direction: 'receive', ...target }, recorder);
+  onTestFinished(() => probe.close());
+  return () => {
+    probe.poll((round += 1_000_000_000n));
+    const result = digest(recorder.events.take());
+    return { ...result, bytes: result.intervals[0]?.[2] };
+  };
+}
+
+it('reads received bytes, and takes rate and peak from the speed', () => {
+  writeInterface(sysfs, 'flannel.1', { speed: 1000 });
+  const poll = watch({ sysfs, name: 'flannel.1' });
+  expect(poll().capacity).toMatchObject({ rateBytesPerSecond: 125e6, peakBytesPerSecond: 125e6 });
+  writeInterface(sysfs, 'flannel.1', { rx_bytes: 700, tx_bytes: 9 });
+  expect(poll()).toMatchObject({ bytes: 700, warnings: {} });
+});
+
+it('warns about transmit counters, and adds their drops', () => {
+  writeInterface(sysfs, 'eth1', { tx_dropped: 0 });
+  const poll = watch({ sysfs, name: 'eth1', direction: 'transmit' });
+  expect(poll().warnings).toHaveProperty('departures');
+  writeInterface(sysfs, 'eth1', { rx_bytes: 1, tx_bytes: 100, tx_dropped: 2 });
+  expect(poll().bytes).toBe(3100);
+});
+
+it('waits for an interface, and does not count what it had before as a burst', () => {
+  const poll = watch({ sysfs, name: 'late0' });
+  expect(poll().warnings['no-data']).toMatch(/late0: it is not in .*class\/net/);
+  writeInterface(sysfs, 'late0', { rx_bytes: 5e9 });
+  expect(poll().bytes).toBeUndefined();
+  expect(poll().bytes).toBe(0);
+});
+
+it('counts the device of an alias', () => {
+  writeInterface(sysfs, 'eth0');
+  const poll = watch({ sysfs, name: 'eth0:1' });
+  expect(poll().warnings.alias).toMatch(/all of eth0 is counted/);
+  writeInterface(sysfs, 'eth0', { rx_bytes: 42 });
+  expect(poll().bytes).toBe(42);
+});
+
+it("reads another namespace's procfs, where a name may hold a colon and touch its first number", () => {
+  mkdirSync(join(procfs, 'net'));
+  const write = (rows) => writeFileSync(join(procfs, 'net/dev'), `Inter-| Receive\n face |bytes\n${rows}`);
+  const rest = ' 1 0 0 0 0 0 0 5 1 0 0 0 0 0 0\n';
+  write(`  eth0: 1${rest}eth0:1:123456789${rest}`);
+  const poll = watch({ procfs, name: 'eth0:1' });
+  poll();
+  write(`  eth0: 2${rest}eth0:1:123456889${rest}`);
+  expect(poll().bytes).toBe(100);
+  write(`  eth0: 2${rest}`);
+  expect(poll()).toMatchObject({ bytes: undefined, health: { errors: 1 } });
+});
+
+it.each([-1, 0, 65535, 4294967295, 'x'])('knows that a speed of %s is no speed', (speed) => {
+  writeInterface(sysfs, 'virtual0', { speed });
+  expect(interfaceSpeed({ sysfs }, 'virtual0')).toBeUndefined();
+});
+
+it('matches stars and question marks, and nothing else', () => {
+  for (const name of ['br.1', 'brx1', 'br.12', 'br+']) writeInterface(sysfs, name);
+  expect(matchingInterfaces({ sysfs }, 'br.*')).toEqual(['br.1', 'br.12']);
+  expect(matchingInterfaces({ sysfs }, 'br?1')).toEqual(['br.1', 'brx1']);
+  expect(matchingInterfaces({ sysfs }, 'b?+')).toEqual(['br+']);
+});

@@ -1,0 +1,153 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { PollRecorder } from '../../../src/sources/counters/poll-recorder.js';
+import { Random } from '../../../src/simulation/random.js';
+import { digest, ms } from '../../support/counters.js';
+
+/** 10 kB a slot are served, and 100 kB can arrive. */
+const LINK = { slotNs: 10e6, rateBytesPerSecond: 1e6, peakBytesPerSecond: 10e6, maxPacketBytes: 1500 };
+
+function record(readings, link = LINK) {
+  const recorder = new PollRecorder(link);
+  for (const [time, bytes, rest] of readings) recorder.record({ timeNs: ms(time), bytes: BigInt(bytes), ...rest });
+  return digest(recorder.events.take());
+}
+
+const eachSlot = (counters) => counters.map((bytes, i) => [10 * i, bytes]);
+const bytesOf = ({ intervals }) => intervals.map(([, , bytes]) => bytes);
+
+describe('counter steps', () => {
+  it('subtracts as integers, past the precision of a double', () => {
+    expect(bytesOf(record(eachSlot([2n ** 63n, 2n ** 63n + 1n, 2n ** 63n + 8n])))).toEqual([1, 7]);
+  });
+
+  it('follows a 32-bit wrap', () => {
+    const result = record(eachSlot([2 ** 32 - 100, 400]));
+    expect([bytesOf(result), result.health]).toEqual([[500], {}]);
+  });
+
+  it.each([3e9, 2 ** 32 + 5])('takes a fall from %d for a reset, and leaves a gap', (before) => {
+    const result = record(eachSlot([before - 7, before, 20, 50]));
+    expect(result.intervals).toEqual([
+      [0, 10, 7],
+      [20, 30, 30],
+    ]);
+    expect(result.health).toEqual({ resets: 1 });
+  });
+
+  it('leaves out an impossible step, but not a burst that is merely above the peak', () => {
+    const result = record(eachSlot([0, 1e6, 1e15, 1e15 + 9]));
+    expect(bytesOf(result)).toEqual([1e6, 9]);
+    expect(result.warnings['impossible-step']).toMatch(/raise the peak/);
+  });
+});
+
+describe('offered load', () => {
+  const queue = (backlogBytes, backlogPackets, drops = 0, rest = {}) => ({
+    backlogBytes,
+    backlogPackets,
+    drops: BigInt(drops),
+    ...rest,
+  });
+  const offered = (before, sent, after) =>
+    record([
+      [0, 0, before],
+      [10, sent, after],
+    ]);
+
+  it('is what was sent, queued and dropped, with each drop as the largest packet', () => {
+    const result = offered(queue(1000, 10), 10_000, queue(5000, 50, 3));
+    expect([bytesOf(result), result.health]).toEqual([[10_000 + 4000 + 3 * 1500], { queueDroppedPackets: 3 }]);
+  });
+
+  it('charges a dropped super-frame at the size of those in the queue', () => {
+    expect(bytesOf(offered(queue(120_000, 2), 0, queue(120_000, 2, 1)))).toEqual([60_000]);
+  });
+
+  it("adds the shaper's overhead for each packet", () => {
+    const shaped = (packets) => ({ packets, overheadBytes: 24 });
+    expect(bytesOf(offered(queue(0, 0, 0, shaped(5n)), 1000, queue(200, 2, 0, shaped(15n))))).toEqual([1200 + 12 * 24]);
+  });
+
+  it('is not negative when the queue is flushed', () => {
+    expect(bytesOf(offered(queue(9000, 9), 0, queue(0, 0)))).toEqual([0]);
+  });
+});
+
+describe('late polls', () => {
+  it('puts the bytes at the end of the interval, no faster than the peak', () => {
+    const result = record([
+      [0, 0],
+      [30, 40_000],
+      [70, 240_000],
+    ]);
+    expect(result.intervals).toEqual([
+      [0, 20, 0],
+      [20, 30, 40_000],
+      [30, 50, 0],
+      [50, 70, 200_000],
+    ]);
+    expect(result.health).toEqual({ latePolls: 2 });
+  });
+
+  it('makes a long stall missing data', () => {
+    const result = record([...eachSlot([0, 5]), [30_000, 1e6], [30_010, 1e6 + 6]]);
+    expect(bytesOf(result)).toEqual([5, 6]);
+  });
+
+  it('warns when they are frequent', () => {
+    expect(record(Array.from({ length: 30 }, (_, i) => [20 * i, i])).warnings).toHaveProperty('late-polls');
+  });
+
+  it('never leaves the queue at a poll more than the margin below the true one', () => {
+    const served = LINK.rateBytesPerSecond / 1000;
+    const check = (seed) => {
+      const random = new Random(seed);
+      const readings = [[0, 0]];
+      const trueQueue = new Map();
+      for (let time = 1, due = 10, total = 0, queue = 0; time < 3000; time++) {
+        const bytes = random.uniform() < 0.015 ? Math.floor(50_000 * random.uniform()) : 0;
+        total += bytes;
+        queue = Math.max(0, queue + bytes - served);
+        if (time < due) continue;
+        readings.push([time, total]);
+        trueQueue.set(time, queue);
+        due = time - (time % 10) + 10 + (random.uniform() < 0.3 ? Math.floor(45 * random.uniform()) : 0);
+      }
+      let queue = 0;
+      const { intervals } = record(readings, { ...LINK, peakBytesPerSecond: undefined });
+      for (const [start, end, bytes] of intervals) {
+        queue = Math.max(0, queue + bytes - served * (end - start));
+        expect(queue + 20 * served).toBeGreaterThanOrEqual(trueQueue.get(end) ?? 0);
+      }
+      expect(intervals.reduce((sum, [, , bytes]) => sum + bytes, 0)).toBe(readings.at(-1)[1]);
+    };
+    fc.assert(fc.property(fc.integer(), check), { seed: 1, numRuns: 50 });
+  });
+});
+
+describe('a counter that its driver refreshes once a second', () => {
+  const stepping = (bytes) => Array.from({ length: 800 }, (_, i) => bytes * Math.floor(i / 100));
+
+  it('gives no data if its jumps are above the peak, and says which slot would do', () => {
+    const result = record(eachSlot(stepping(500_000)));
+    expect(result.intervals.at(-1)[1]).toBeLessThan(4000);
+    expect(result.warnings['no-data']).toMatch(/every 1 s.*slot to 2 s/);
+  });
+
+  it('gives data again when it turns out to be quick', () => {
+    const result = record(eachSlot([...stepping(500_000), 3_500_001, 3_500_003, 3_500_006]));
+    expect(bytesOf(result).slice(-2)).toEqual([2, 3]);
+    expect(result.warnings).not.toHaveProperty('no-data');
+  });
+
+  it('is read as bursts, with a warning, if it could be real traffic', () => {
+    const result = record(eachSlot(stepping(50_000)));
+    expect(bytesOf(result).filter(Boolean)).toEqual(Array(7).fill(50_000));
+    expect(Object.keys(result.warnings)).toEqual(['slow-counter']);
+  });
+
+  it('is not confused with a ping', () => {
+    expect(record(eachSlot(stepping(98))).warnings).toEqual({});
+  });
+});
