@@ -44,7 +44,6 @@ export class Agent implements AgentView {
     throw await Promise.race(failures);
   }
 
-  /** Resolves once the sources have let go of their programs and files. */
   async stop(): Promise<void> {
     clearInterval(this.rescanTimer);
     this.rescanTimer = undefined;

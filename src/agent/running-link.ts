@@ -69,10 +69,11 @@ export class RunningLink {
   private async monitor(signal: AbortSignal): Promise<void> {
     const { plan, health } = this;
     const context = { settings: this.settings, slotNs: plan.options.slotNs, classRules: plan.classRules, signal };
-    const opened = await sourceKind(plan.kind).open(plan.source, context);
+    const kind = sourceKind(plan.kind);
+    const opened = await kind.open(plan.source, context);
     this.settings = linkSettings({ ...plan.options, slotNs: plan.options.slotNs ?? opened.spacingNs });
     this.history = new History(this.settings.slotNs);
-    health.expectDataEvery(this.settings.slotNs / 1e6 / (opened.speed ?? 1));
+    health.expectDataEvery(this.settings.slotNs / 1e6 / (opened.speed ?? 1), kind.staleAfterMs);
     await monitorLink(this.watched(opened.events, signal), this.settings)
       .pipe(takeUntil(fromEvent(signal, 'abort')))
       .forEach((update) => (update.kind === 'report' ? this.publish(update.report) : health.observe(update)));

@@ -33,8 +33,8 @@ export class SourceHealth {
   }
 
   /** Data may come as seldom as once in this time. */
-  expectDataEvery(periodMs: number): void {
-    this.staleMs = Math.max(LEAST_STALE_MS, STALE_SLOTS * periodMs);
+  expectDataEvery(periodMs: number, leastStaleMs = LEAST_STALE_MS): void {
+    this.staleMs = Math.max(leastStaleMs, STALE_SLOTS * periodMs);
   }
 
   dataArrived(): void {

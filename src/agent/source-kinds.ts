@@ -5,11 +5,13 @@ import { qdiscKind } from './sources/qdisc.js';
 import { snmpKind } from './sources/snmp.js';
 import type { SourceKind } from './sources/source-kind.js';
 import { syntheticKind } from './sources/synthetic.js';
+import { tcpdumpKind } from './sources/tcpdump.js';
 
 const SOURCE_KINDS = {
   interface: interfaceKind,
   qdisc: qdiscKind,
   snmp: snmpKind,
+  tcpdump: tcpdumpKind,
   file: fileKind,
   synthetic: syntheticKind,
 };

@@ -36,6 +36,8 @@ export interface SourceKind<Config> {
   readonly isRecording?: boolean;
   readonly defaultSlotNs?: number;
   readonly minSlotNs?: number;
+  /** For a source that may be silent for longer than most without being stale. */
+  readonly staleAfterMs?: number;
   readonly devices?: Devices<Config>;
   /** Gives the configuration with each of its file paths passed through `resolve`. */
   withPaths?(config: Config, resolve: (path: string) => string): Config;

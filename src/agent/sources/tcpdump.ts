@@ -1,0 +1,17 @@
+/** The `tcpdump` source: a live capture. */
+import type { z } from 'zod';
+import { tcpdumpSchema } from '../../sources/capture/schema.js';
+import type { SourceKind } from './source-kind.js';
+
+export const tcpdumpKind: SourceKind<z.output<typeof tcpdumpSchema>> = {
+  schema: tcpdumpSchema,
+  seesPackets: true,
+  // A capture knows that the link was idle only some seconds later.
+  staleAfterMs: 10_000,
+  withPaths: (config, resolve) =>
+    config.program?.includes('/') ? { ...config, program: resolve(config.program) } : config,
+  async open(config, { classRules, signal }) {
+    const { tcpdumpSource } = await import('../../sources/capture/tcpdump.js');
+    return { events: tcpdumpSource({ ...config, classRules }, signal) };
+  },
+};
