@@ -12,8 +12,10 @@ const STEP_MS = 50;
 /** The longest that a replay keeps the event loop from serving requests. */
 const MAX_BUSY_MS = 10;
 const MAX_SLICE_ENTRIES = 2048;
-/** A longer silence is skipped. Whether it was an idle link or a gap is then decided as it is without pacing. */
-const MAX_PACED_SILENCE_NS = 60e9;
+/** Short enough to be an idle link at any slot of 60 µs or more. */
+const DEFAULT_LONGEST_SILENCE_NS = 60e9;
+/** A longer step back is a jump of the data's clock. */
+const MAX_REORDER_NS = 1e9;
 
 export function parseSpeed(text: string): Speed {
   if (text === 'max') return text;
@@ -32,6 +34,7 @@ class ReplayClock {
   constructor(
     private readonly speed: Speed,
     private headStartNs: number,
+    private longestSilenceNs: number,
     private readonly signal?: AbortSignal,
   ) {}
 
@@ -52,7 +55,11 @@ class ReplayClock {
 
   /** Waits until `timeNs` is due. `lengthNs` of the wait is the entry itself, and so no silence. */
   async *waitFor(timeNs: bigint, lengthNs: number, ticks: boolean): AsyncGenerator<SourceEvent> {
-    if (!this.anchor || Math.abs(Number(timeNs - this.reachedNs) - lengthNs) > MAX_PACED_SILENCE_NS) {
+    const silenceNs = Number(timeNs - this.reachedNs) - lengthNs;
+    const hasSteppedBack = this.anchor && silenceNs < -MAX_REORDER_NS;
+    // From then on a leap ahead may be the clock coming back, which ticks would turn into idle time.
+    if (hasSteppedBack) this.longestSilenceNs = Math.min(this.longestSilenceNs, MAX_REORDER_NS);
+    if (!this.anchor || hasSteppedBack || silenceNs > this.longestSilenceNs) {
       this.anchor = { dataNs: timeNs + BigInt(Math.round(this.headStartNs)), wallMs: performance.now() };
       this.reachedNs = timeNs;
       this.headStartNs = 0;
@@ -70,14 +77,18 @@ class ReplayClock {
   }
 }
 
-/** The first `headStartNs` of the data pass at once. An abort ends the replay without an error. */
+/**
+ * The first `headStartNs` of the data pass at once. A silence beyond `longestSilenceNs` is skipped without ticks, so
+ * that it is still seen as a gap. An abort ends the replay without an error.
+ */
 export async function* paced(
   source: Source,
   speed: Speed,
   signal?: AbortSignal,
   headStartNs = 0,
+  longestSilenceNs = DEFAULT_LONGEST_SILENCE_NS,
 ): AsyncGenerator<SourceEvent> {
-  const clock = new ReplayClock(speed, headStartNs, signal);
+  const clock = new ReplayClock(speed, headStartNs, longestSilenceNs, signal);
   for await (const event of source) {
     if (event.kind === 'arrivals' || event.kind === 'intervals') {
       const times = event.kind === 'arrivals' ? event.offsetNs : event.endNs;
@@ -88,7 +99,7 @@ export async function* paced(
         const dueNs = clock.dueOffsetNs(event.originNs);
         const limit = Math.min(event.count, from + MAX_SLICE_ENTRIES);
         let latestNs = times[from];
-        for (; to < limit && times[to] <= dueNs && times[to] >= latestNs - MAX_PACED_SILENCE_NS; to++) {
+        for (; to < limit && times[to] <= dueNs && times[to] >= latestNs - MAX_REORDER_NS; to++) {
           latestNs = Math.max(latestNs, times[to]);
         }
         clock.reach(event.originNs + BigInt(latestNs));

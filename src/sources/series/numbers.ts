@@ -19,9 +19,9 @@ export interface Decimal {
   readonly suffix: string;
 }
 
-/** Trims a cell, and drops what spreadsheets put around one to keep it as text. */
+/** Trims a cell, narrows full-width digits, and drops what spreadsheets put around one to keep it as text. */
 export function cleanCell(cell = ''): string {
-  const text = cell.trim();
+  const text = cell.charCodeAt(0) > 0xff00 ? cell.normalize('NFKC').trim() : cell.trim();
   return text[0] === '=' || text[0] === "'" ? text.replace(/^="(.*)"$|^'(.*?)'?$/s, '$1$2') : text;
 }
 

@@ -17,6 +17,7 @@ export interface Row extends Instant {
 }
 
 const MAX_VALUE = 1e20;
+const SUMMARY_LABEL = /^\s*((grand |sub)?totals?|sum|summe|gesamt|average|avg|mean|min|max)[\s:]*$/i;
 const MAX_FOOTER_LINES = 20;
 
 export function nsBetween(from: Instant, to: Instant): number {
@@ -70,7 +71,8 @@ export class RowReader {
   read({ cells, line }: TextRecord): Row | undefined {
     const timeCell = timeCellOf(cells, this.columns);
     const time = (this.isPlain ? plainSeconds(timeCell) : undefined) ?? this.readTime(timeCell);
-    if (!time || (this.columns.time > 0 && isComment(cells))) return this.skip(cells, timeCell, line);
+    if (!time) return this.skip(cells, timeCell, line);
+    if (this.columns.time > 0 && (isComment(cells) || this.isSummary(cells))) return this.skip(cells, cells[0], line);
     if (this.strayLines.length > 0) this.refuseStrayLine();
     if (cells.length > this.table.width) this.checkExtraCells(cells, line);
     const { seconds, nanoseconds } = time;
@@ -80,6 +82,11 @@ export class RowReader {
     if (isBlankValue(cell)) return { seconds, nanoseconds, line, value: NaN };
     const exact = scale === 1 && /^\d{16,20}$/.test(cell) ? BigInt(cell) : undefined;
     return { seconds, nanoseconds, line, value: this.readValue(cell, line), exact };
+  }
+
+  /** A row of totals may have a number in the column of times too. */
+  private isSummary(cells: readonly string[]): boolean {
+    return SUMMARY_LABEL.test(cells[0]) && !SUMMARY_LABEL.test(this.table.records[0].cells[0]);
   }
 
   private fail(line: number, problem: string): never {

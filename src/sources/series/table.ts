@@ -19,7 +19,9 @@ const DELIMITERS = ['\t', ';', '|', ',', BLANKS];
 const TRIAL_ROWS = 50;
 export const TIME_NAME = /time|date|epoch|zeit|^(t|ts|secs?|seconds|(interval )?start|ms|us|ns)(?![a-z])/i;
 
-export const isComment = (cells: readonly string[]): boolean => /^\s*(#|\/\/)/.test(cells[0] ?? '');
+/** Spreadsheets start their errors, such as #DIV/0!, with the same sign. */
+export const isComment = (cells: readonly string[]): boolean =>
+  /^\s*(#(?!N\/A|[A-Z/0]+[!?])|\/\/)/.test(cells[0] ?? '');
 const isDatum = (cell: string): boolean => isNumber(cell) || isDateOrTime(cell);
 const hasText = (cells: readonly string[]): boolean => cells.some((cell) => /[^\s\-=+:]/.test(cell));
 

@@ -1,0 +1,95 @@
+// Time and memory of `statnc analyze` on a large capture, beside other readers. Usage: capture.mjs [--quick]
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync, statSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const isQuick = process.argv.includes('--quick');
+const PACKETS = isQuick ? 500_000 : 10_000_000;
+const RUNS = isQuick ? 1 : 5;
+/** Poisson packets of 1500 bytes at 400 Mbit/s. */
+const SECONDS = (PACKETS * 1500 * 8) / 400e6;
+const CLASSES = ['voice:dscp=ef', 'video:protocol=udp port=5001', 'office:prefix=192.0.2.0/24 port=5002-5003'];
+const PRINT_MEMORY = `data:text/javascript,process.on("exit",()=>console.error("maxRSS",process.resourceUsage().maxRSS))`;
+const PCAP_PARSER = `let bytes = 0;
+  require("pcap-parser").parse(process.argv[1]).on("packet", (packet) => (bytes += packet.header.originalLength))`;
+
+const folder = mkdtempSync(join(tmpdir(), 'statnc-bench-'));
+process.on('exit', () => rmSync(folder, { recursive: true }));
+const env = {
+  ...process.env,
+  PATH: `${process.env.PATH}:/usr/sbin`,
+  LC_ALL: 'C',
+  NODE: process.execPath,
+  PCAP: join(folder, 'traffic.pcap'),
+  PCAPNG: join(folder, 'traffic.pcapng'),
+};
+const cwd = fileURLToPath(new URL('..', import.meta.url));
+
+/** Runs a shell command, and gives nothing if its program is not installed. */
+function measure(command) {
+  const script = `set -o pipefail; TIMEFORMAT='times %R %U %S'; time { ${command} >/dev/null; }`;
+  const { status, stderr } = spawnSync('bash', ['-c', script], { env, cwd, encoding: 'utf8' });
+  if (status === 127) return undefined;
+  if (status !== 0) throw new Error(`${command} failed: ${stderr}`);
+  const [wall, user, system] = /^times (.*)$/m.exec(stderr)[1].split(' ').map(Number);
+  return { wall, cpu: user + system, mebibytes: Number(/^maxRSS (\d+)/m.exec(stderr)?.[1]) / 1024 };
+}
+
+const generate = (seconds) =>
+  `"$NODE" dist/cli/main.js generate --model poisson --mean-rate 400Mbit --flows 4 --duration ${seconds}s`;
+const analyze = `"$NODE" --import '${PRINT_MEMORY}' dist/cli/main.js analyze --rate 500Mbit --peak 10Gbit --json`;
+measure(`${generate(SECONDS)} -o "$PCAP"`);
+measure(`${generate(SECONDS)} -o "$PCAPNG"`);
+
+const TCPDUMP = '`tcpdump -r - -w -`';
+const PLAIN = '`statnc analyze`, pcap';
+const cases = [
+  { name: '`cat`', command: 'cat "$PCAP"', base: TCPDUMP },
+  { name: TCPDUMP, command: 'tcpdump -r - -w - <"$PCAP"' },
+  { name: '`capinfos -c -d`', command: 'capinfos -c -d "$PCAP"', base: TCPDUMP, runs: 1 },
+  { name: 'pcap-parser', command: `"$NODE" -e '${PCAP_PARSER}' "$PCAP"`, base: TCPDUMP, runs: 1 },
+  { name: PLAIN, command: `${analyze} "$PCAP"`, base: TCPDUMP, target: 0.75 },
+  { name: 'the same, pcapng', command: `${analyze} "$PCAPNG"`, base: PLAIN, target: 1.5 },
+  {
+    name: 'the same, four classes',
+    command: `${analyze} "$PCAP" ${CLASSES.map((rule) => `--class '${rule}'`).join(' ')}`,
+    base: PLAIN,
+    target: 1.5,
+  },
+  {
+    name: 'ten times as long, piped from `statnc generate` (times include it)',
+    command: `${generate(10 * SECONDS)} --format pcap | ${analyze} -`,
+    runs: 1,
+  },
+];
+
+// Taking turns spreads any change in the machine's load over all cases.
+const results = new Map(cases.map(({ name }) => [name, []]));
+for (let run = 0; run < RUNS; run++) {
+  for (const { name, command, runs = RUNS } of cases) if (run < runs) results.get(name).push(measure(command));
+}
+const median = (name, field) => {
+  const values = results.get(name).map((result) => result?.[field] ?? NaN);
+  return values.sort((a, b) => a - b)[values.length >> 1];
+};
+
+const megabytes = (statSync(env.PCAP).size / 1e6).toFixed(0);
+console.log(`About ${PACKETS} packets, 64 bytes of each stored (${megabytes} MB); medians of up to ${RUNS} runs.\n`);
+console.log('| Reader | Wall, s | CPU, s | Wall ratio | Target | Peak memory, MiB (target 150) |');
+console.log('|---|---|---|---|---|---|');
+const shown = (value, decimals) => (Number.isNaN(value) ? '' : value.toFixed(decimals));
+for (const { name, base, target } of cases) {
+  const wall = median(name, 'wall');
+  const ratio = base ? shown(wall / median(base, 'wall'), 2) : '';
+  const cells = [
+    name,
+    shown(wall, 2) || 'not installed',
+    shown(median(name, 'cpu'), 2),
+    ratio && `${ratio} x ${base === TCPDUMP ? 'tcpdump' : 'pcap'}`,
+    target ? `at most ${target}` : '',
+    shown(Math.max(...results.get(name).map((result) => result?.mebibytes ?? NaN)), 0),
+  ];
+  console.log(`| ${cells.join(' | ')} |`);
+}
