@@ -26,13 +26,14 @@ function publishedForecast(forecast: Forecast): Forecast {
   return { ...forecast, slos: forecast.slos.map((slo) => ({ ...slo, violationProbability: 1 })) };
 }
 
-/** The whole link first, then its classes. A stale queue keeps only its audit, which is a total and not a reading. */
+/** The whole link first, then its classes. A stale queue keeps only its audits, which are totals and not readings. */
 export function publishedQueues(link: Pick<LinkSnapshot, 'status' | 'report' | 'settings'>): PublishedQueue[] {
   const publish = (queue: QueueReport | undefined, name?: string): PublishedQueue => {
-    if (!queue || link.status === 'stale') return { name, status: link.status, audit: queue?.audit };
-    const { forecast, load, shadowBacklogBytes, shadowPeakBytes, audit } = queue;
+    const totals = { name, audit: queue?.audit, samplePathAudit: queue?.samplePathAudit };
+    if (!queue || link.status === 'stale') return { ...totals, status: link.status };
+    const { forecast, load, shadowBacklogBytes, shadowPeakBytes } = queue;
     const { status } = forecast;
-    return { name, status, forecast: publishedForecast(forecast), load, shadowBacklogBytes, shadowPeakBytes, audit };
+    return { ...totals, status, forecast: publishedForecast(forecast), load, shadowBacklogBytes, shadowPeakBytes };
   };
   const classes = link.report
     ? link.report.classes.map((queue) => publish(queue, queue.name))

@@ -57,16 +57,6 @@ export const LINK_FAMILIES: readonly Family<LinkSnapshot>[] = [
     'The largest real backlog during the last refresh.',
     (link) => freshReport(link)?.realPeakBytes,
   ),
-  family(
-    'statnc_sample_path_audit_spans_total',
-    'Finished spans that a sample-path bound covered.',
-    (link) => link.report?.samplePathAudit?.spans,
-  ),
-  family(
-    'statnc_sample_path_audit_exceedances_total',
-    'Audited spans in which the shadow queue exceeded the sample-path bound.',
-    (link) => link.report?.samplePathAudit?.exceedances,
-  ),
 
   family('statnc_source_state', "1 for the source's present state, 0 for the others.", ({ source }) =>
     oneOf('state', SOURCE_STATES, source.state),

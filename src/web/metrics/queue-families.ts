@@ -85,6 +85,16 @@ export const QUEUE_FAMILIES: readonly Family<QueueSubject>[] = [
     'Audited slots in which the shadow queue exceeded the bound.',
     (queue) => queue.audit?.exceedances,
   ),
+  family(
+    'statnc_sample_path_audit_spans_total',
+    'Finished spans that a sample-path bound covered.',
+    (queue) => queue.samplePathAudit?.spans,
+  ),
+  family(
+    'statnc_sample_path_audit_exceedances_total',
+    'Audited spans in which the shadow queue exceeded the sample-path bound.',
+    (queue) => queue.samplePathAudit?.exceedances,
+  ),
   family('statnc_model_check_passed', 'Whether the window fits the model.', ({ forecast }) =>
     [...new Set(forecast?.checks.map((check) => check.estimator))].map((model) => [
       { model },
