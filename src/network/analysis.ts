@@ -1,24 +1,12 @@
-/** Bounds flows of a model end to end, with the least of the methods that apply. */
-import type { ArrivalModel } from '../calculus/arrival-model.js';
-import { independentCopies } from '../calculus/arrivals/simple.js';
-import type { Basis, Status } from '../forecast/report.js';
-import { InputError } from '../support/errors.js';
+/** Bounds flows of a model end to end, and says what the bounds rest on. */
+import type { Basis, Note, Status } from '../forecast/report.js';
 import { NS_PER_SECOND } from '../support/units.js';
-import { isMeasured } from './arrivals.js';
-import type { Bound, Question, Refusal } from './method.js';
-import { applyMethods } from './methods.js';
-import type { Aggregate, Flow, NetworkModel } from './model.js';
-import { overload } from './overload.js';
-import { statedSource } from './stated-traffic.js';
-import { aggregatesOf, flowsNamed, influences } from './topology.js';
+import { assess, type Assessment, type Inputs, inputsOf, type NetworkOptions, type NoBounds } from './assessment.js';
+import type { Least, Quantity } from './bounds.js';
+import { type MeasuredFlow, withSharedOrigins } from './estimates.js';
+import type { NetworkModel } from './model.js';
 
-export interface NetworkOptions {
-  readonly flows: readonly string[];
-  readonly epsilon: number;
-  readonly method?: string;
-}
-
-/** One method's bounds, or why it has none. */
+/** One method's bounds, or why it does not apply. */
 export interface MethodResult {
   readonly method: string;
   readonly backlogBytes?: number;
@@ -26,6 +14,7 @@ export interface MethodResult {
   readonly reason?: string;
 }
 
+/** Without a finite bound, the backlog and the delay are `Infinity`. */
 export interface NetworkResult {
   readonly status: Status;
   readonly reason?: string;
@@ -34,75 +23,80 @@ export interface NetworkResult {
   readonly method: string;
   readonly delayMethod: string;
   readonly epsilon: number;
+  /** The part of epsilon that all estimates take together. */
+  readonly alpha: number;
   readonly backlogBytes: number;
   readonly delaySeconds: number;
   readonly marginBytes: number;
   readonly marginSeconds: number;
   readonly methods: readonly MethodResult[];
+  readonly measured: readonly MeasuredFlow[];
+  readonly notes: readonly Note[];
 }
 
-export function questionOf(model: NetworkModel, flows: Aggregate): Question {
-  const known = new Map<Flow, { source: ArrivalModel; traffic: ArrivalModel }>();
-  const of = (flow: Flow): { source: ArrivalModel; traffic: ArrivalModel } => {
-    let found = known.get(flow);
-    if (!found) {
-      if (isMeasured(flow.arrivals)) throw new InputError(`flow "${flow.name}" has not been measured`);
-      const source = statedSource(flow.arrivals, model.slotNs / NS_PER_SECOND);
-      known.set(flow, (found = { source, traffic: independentCopies(source, flow.arrivals.count) }));
-    }
-    return found;
+function notesOn(model: NetworkModel, { estimates }: Inputs): Note[] {
+  const notes = estimates.flatMap(({ flow, notes }) =>
+    notes.map(({ code, message }) => ({ code, message: `flow "${flow}": ${message}` })),
+  );
+  const measured = model.flows.filter((flow) => estimates.some((estimate) => estimate.flow === flow.name));
+  if (new Set(measured.map((flow) => flow.dependenceGroup)).size > 1) {
+    const message = 'measured flows count as independent; list those that share packets or causes under `dependent`';
+    notes.push({ code: 'assumed-independent', message });
+  }
+  return notes;
+}
+
+export function resultOf(
+  model: NetworkModel,
+  options: NetworkOptions,
+  inputs: Inputs,
+  assessment: Assessment | NoBounds,
+): NetworkResult {
+  const { method = 'best', observations = new Map() } = options;
+  const { epsilon } = inputs;
+  const seconds = (slots: number): number => (slots * model.slotNs) / NS_PER_SECOND;
+  const measured = inputs.estimates.map(({ flow, status, reason, basis, model, alpha }) => {
+    return { flow, status, reason, basis, model, alpha };
+  });
+  const none = {
+    ...{ method, delayMethod: method, epsilon, alpha: inputs.alpha, backlogBytes: Infinity, delaySeconds: Infinity },
+    ...{ marginBytes: 0, marginSeconds: 0, methods: [], measured },
+    notes: notesOn(withSharedOrigins(model, observations), inputs),
   };
+  if (assessment.status !== 'ok') return { ...assessment, ...none };
+
+  const [backlog, delay] = [assessment.least('backlogBytes', epsilon), assessment.least('delaySlots', epsilon)];
+  const methods = [...assessment.tried].map(([method, reason]): MethodResult => {
+    if (reason !== undefined) return { method, reason };
+    const [backlogBytes, delaySlots] = [backlog, delay].map((least) => least.byMethod.get(method) ?? Infinity);
+    return { method, backlogBytes, delaySeconds: seconds(delaySlots) };
+  });
+  if (backlog.value === Infinity && delay.value === Infinity) {
+    const cause = inputs.alpha > 0 ? '; at this confidence, the data cannot rule out an overload' : '';
+    return {
+      status: 'insufficient-data',
+      reason: `no method that was tried has a finite bound${cause}`,
+      ...none,
+      methods,
+    };
+  }
+  const margin = (quantity: Quantity, { value }: Least): number =>
+    measured.length > 0 && value < Infinity ? Math.max(0, value - assessment.withoutMargin(quantity, epsilon)) : 0;
   return {
-    model,
-    flows,
-    path: flows[0].path,
-    influences: influences(model, flows),
-    traffic: (flow) => of(flow).traffic,
-    source: (flow) => of(flow).source,
+    status: 'ok',
+    basis: measured.every(({ basis }) => basis === 'certified') ? 'certified' : 'calibrated',
+    ...none,
+    method: (backlog.value < Infinity ? backlog : delay).method,
+    delayMethod: (delay.value < Infinity ? delay : backlog).method,
+    backlogBytes: backlog.value,
+    delaySeconds: seconds(delay.value),
+    marginBytes: margin('backlogBytes', backlog),
+    marginSeconds: seconds(margin('delaySlots', delay)),
+    methods,
   };
 }
 
 export function analyzeNetwork(model: NetworkModel, options: NetworkOptions): NetworkResult {
-  const { epsilon, method = 'best' } = options;
-  const questions = aggregatesOf(flowsNamed(model, options.flows)).map((flows) => questionOf(model, flows));
-  const common = { epsilon, marginBytes: 0, marginSeconds: 0 };
-  const overloaded = questions.map(overload).find(Boolean);
-  if (overloaded) {
-    const none = { method, delayMethod: method, backlogBytes: Infinity, delaySeconds: Infinity, methods: [] };
-    return { status: 'unstable', reason: overloaded, ...none, ...common };
-  }
-  const answers = questions.map((question) => applyMethods(question, method));
-  const methods = [...answers[0].keys()].map((name): MethodResult => {
-    const each = answers.flatMap((answer): (Bound | Refusal)[] => [answer.get(name) ?? { reason: '' }]);
-    const refused = each.find((answer) => 'reason' in answer);
-    if (refused) return { method: name, reason: refused.reason };
-    const bounds = each.filter((answer) => 'delaySlots' in answer);
-    const share = epsilon / bounds.length;
-    return {
-      method: name,
-      backlogBytes: bounds.reduce((sum, bound) => sum + bound.backlogBytes(share), 0),
-      delaySeconds: (Math.max(...bounds.map((bound) => bound.delaySlots(share))) * model.slotNs) / NS_PER_SECOND,
-    };
-  });
-  if (methods.every(({ reason }) => reason)) {
-    throw new InputError(
-      `${model.name}: no method applies\n${methods.map((m) => `  ${m.method}: ${m.reason}`).join('\n')}`,
-    );
-  }
-  const least = (key: 'backlogBytes' | 'delaySeconds'): MethodResult =>
-    methods.reduce((best, each) => ((each[key] ?? Infinity) < (best[key] ?? Infinity) ? each : best));
-  const [{ backlogBytes = Infinity, method: backlogMethod }, { delaySeconds = Infinity, method: delayMethod }] = [
-    least('backlogBytes'),
-    least('delaySeconds'),
-  ];
-  return {
-    status: 'ok',
-    basis: 'certified',
-    method: backlogMethod,
-    delayMethod,
-    backlogBytes,
-    delaySeconds,
-    ...common,
-    methods,
-  };
+  const inputs = inputsOf(model, options);
+  return resultOf(model, options, inputs, assess(model, options, inputs));
 }

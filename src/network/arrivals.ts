@@ -1,7 +1,10 @@
 /** The `arrivals` of a flow in the model file. Rates are in bytes a second, and sizes in bytes. */
 import { z } from 'zod';
 import { ESTIMATOR_NAMES } from '../forecast/settings.js';
+import { inputFields } from '../sources/files/schema.js';
 import { rateField, sizeField } from '../support/yaml-file.js';
+import { endpointSchema } from './live/endpoint.js';
+import { labelsField } from './live/prometheus.js';
 
 export const MAX_COUNT = 1_000_000_000;
 const MAX_STATES = 16;
@@ -16,7 +19,7 @@ const level = z.preprocess(
   rateField.default(0),
 );
 
-const sizeMix = z
+export const sizeMix = z
   .array(z.strictObject({ size: positiveSize, share: z.number().positive() }))
   .min(1)
   .max(MAX_PACKET_SIZES)
@@ -65,6 +68,21 @@ const compoundPoisson = z
     'give either meanPacketSize (exponential sizes) or packetSizes (a list of size and share)',
   );
 
+const liveLink = z
+  .strictObject({
+    model: z.literal('link'),
+    link: z.union([z.string().min(1), z.number()], { error: 'must be a name' }).transform(String),
+    agent: endpointSchema.optional(),
+    prometheus: endpointSchema.optional(),
+    labels: labelsField.optional(),
+    count,
+  })
+  .refine(
+    ({ agent, prometheus }) => (agent === undefined) !== (prometheus === undefined),
+    'give the address of either the agent or prometheus, such as agent: http://127.0.0.1:10464',
+  )
+  .refine(({ agent, labels }) => !(agent && labels), { path: ['labels'], error: 'is for prometheus only' });
+
 const KINDS = [
   z.strictObject({ model: z.literal('constant'), rate: rateField, count }),
   z.strictObject({ model: z.literal('exponential'), mean: positiveSize, count }),
@@ -90,17 +108,12 @@ const KINDS = [
     trace: z.string().min(1),
     estimator: z.enum(ESTIMATOR_NAMES).default('auto'),
     peak: rateField.optional(),
-    counter: z.boolean().default(false),
+    maxPacket: positiveSize.optional(),
+    overhead: sizeField.optional(),
+    ...inputFields,
     count,
   }),
-  z.strictObject({
-    model: z.literal('link'),
-    link: z.string().min(1),
-    agent: z.url({ protocol: /^https?$/ }).optional(),
-    prometheus: z.url({ protocol: /^https?$/ }).optional(),
-    instance: z.string().optional(),
-    count,
-  }),
+  liveLink,
 ] as const;
 
 /** A measured flow needs no `model`: its key `trace` or `link` says what it is. */

@@ -13,7 +13,7 @@ function binomial(random: Random, trials: number, chance: number): number {
   return successes;
 }
 
-function pick(random: Random, shares: readonly number[]): number {
+export function pick(random: Random, shares: readonly number[]): number {
   let index = 0;
   for (let left = random.uniform(); index < shares.length - 1 && (left -= shares[index]) > 0;) index++;
   return index;
@@ -48,10 +48,18 @@ function tokenBucket(random: Random, rateBytes: number, burstBytes: number): Slo
   };
 }
 
-export function sumOfSources(count: number, source: () => SlotTraffic): SlotTraffic {
+function sumOfSources(count: number, source: () => SlotTraffic): SlotTraffic {
   if (count === 1) return source();
   const sources = Array.from({ length: count }, source);
   return () => sources.reduce((bytes, next) => bytes + next(), 0);
+}
+
+/** `count` copies of a trace, each from a random start and round and round. */
+export function replayedTraffic(bytes: Float64Array, count: number, random: Random): SlotTraffic {
+  return sumOfSources(count, () => {
+    let slot = Math.floor(random.uniform() * bytes.length);
+    return () => bytes[(slot = (slot + 1) % bytes.length)];
+  });
 }
 
 export function statedTraffic(arrivals: StatedArrivals, slotSeconds: number, random: Random): SlotTraffic {

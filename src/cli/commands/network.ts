@@ -1,40 +1,87 @@
+import { writeFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import { type Command, Option } from 'commander';
-import { DEFAULT_EPSILON } from '../../forecast/settings.js';
-import { analyzeNetwork } from '../../network/analysis.js';
 import { NETWORK_METHOD_NAMES } from '../../network/methods.js';
-import { readModel } from '../../network/model-file.js';
-import { simulate } from '../../network/simulate.js';
-import { NS_PER_SECOND } from '../../support/units.js';
-import { probabilityFlag } from '../flags.js';
-import { printJson } from '../output.js';
+import { type NetworkReport, reportOn } from '../../network/report.js';
+import type { TailCurve } from '../../network/tail-curves.js';
+import { InputError, messageOf } from '../../support/errors.js';
+import { durationFlag, flagValue, probabilityFlag } from '../flags.js';
+import { namesFlag, openModel } from '../model-flags.js';
+import { networkFacts, networkText, networkVerdict } from '../network-text.js';
+import { printJson, warn } from '../output.js';
 
 interface NetworkFlags {
-  flow: string;
-  epsilon: number;
-  method: string;
+  flow?: string[];
+  epsilon?: number;
+  alpha?: number;
+  method?: string;
+  samplePath?: number;
   simulate?: boolean;
+  seed?: number;
+  html?: string;
+  json?: boolean;
+}
+
+const EXAMPLES = `
+Examples:
+  statnc network config/models/tandem.yaml --flow main --simulate
+  statnc network config/models/admission-region.yaml --flow voice,data --epsilon 1e-6
+
+The model file and the methods are described in docs/networks.md.`;
+
+function parseSeed(text: string): number {
+  if (!/^\d{1,9}$/.test(text)) throw new InputError('write a whole number of at most nine digits');
+  return Number(text);
+}
+
+async function writeHtml(file: string, model: string, report: NetworkReport, curves: TailCurve[]): Promise<void> {
+  const { tailCurvesHtml } = await import('../../web/report.js');
+  const html = tailCurvesHtml({
+    title: `${basename(model)}: ${report.flows.join(', ')}`,
+    epsilon: report.epsilon,
+    curves,
+    facts: networkFacts(report),
+    notes: [networkVerdict(report), ...report.notes.map(({ message }) => message)],
+  });
+  try {
+    writeFileSync(file, html);
+  } catch (error) {
+    throw new InputError(`cannot write ${file}: ${messageOf(error)}`);
+  }
+}
+
+async function run(file: string, flags: NetworkFlags): Promise<void> {
+  const { model, flows, observations } = await openModel(file, flags.flow);
+  const options = { ...flags, flows, observations, samplePathNs: flags.samplePath, withCurves: Boolean(flags.html) };
+  const { report, curves } = reportOn(model, options);
+  for (const { message } of report.notes) warn(message);
+  if (flags.json) printJson(report);
+  else console.log(networkText(report));
+  if (flags.json && report.notSimulated) warn(`not simulated: ${report.notSimulated}`);
+  if (flags.html) await writeHtml(flags.html, file, report, curves);
 }
 
 export function define(command: Command): void {
   command
+    .description("Bounds a flow's backlog and delay from its first server to its last.")
     .argument('<model>', 'a YAML file of servers and flows')
-    .requiredOption('--flow <names>', 'the flow to bound, or several with commas between them')
-    .option('--epsilon <p>', 'how often the bound may be exceeded', probabilityFlag, DEFAULT_EPSILON)
-    .addOption(new Option('--method <name>', 'the analysis').choices(NETWORK_METHOD_NAMES).default('best'))
-    .option('--simulate', 'also run the model in a simulator')
+    .option(
+      '--flow <names>',
+      'the flow, or several with commas between them (default: the only one, or main)',
+      namesFlag,
+    )
+    .option('--epsilon <p>', 'how often the bound may be exceeded (default: 1e-3)', probabilityFlag)
+    .option('--alpha <p>', 'the part of epsilon that all estimates share (default: epsilon / 10)', probabilityFlag)
+    .addOption(new Option('--method <name>', 'the analysis (default: best)').choices(NETWORK_METHOD_NAMES))
+    .option(
+      '--sample-path <duration>',
+      'also bound the largest backlog in this span, from an empty network',
+      durationFlag,
+    )
+    .option('--simulate', 'also run the model in a simulator, to see how tight the bound is')
+    .option('--seed <number>', "the simulator's seed (default: 1)", flagValue(parseSeed))
+    .option('--html <file>', 'write the tail curves to this file')
     .option('--json', 'print one JSON object')
-    .action((file: string, flags: NetworkFlags) => {
-      const model = readModel(file);
-      const options = { flows: flags.flow.split(','), epsilon: flags.epsilon, method: flags.method };
-      const simulated = flags.simulate ? simulate(model, options) : undefined;
-      printJson({
-        ...analyzeNetwork(model, options),
-        ...(simulated && 'delaySlots' in simulated
-          ? {
-              simulatedBacklogBytes: simulated.backlogBytes(flags.epsilon),
-              simulatedDelaySeconds: (simulated.delaySlots(flags.epsilon) * model.slotNs) / NS_PER_SECOND,
-            }
-          : { simulationSkipped: simulated?.reason }),
-      });
-    });
+    .addHelpText('after', EXAMPLES)
+    .action(run);
 }

@@ -1,0 +1,140 @@
+import { type Command, Option } from 'commander';
+import { DEFAULT_SLOT_NS, ESTIMATOR_NAMES, linkSettings, METHOD_NAMES } from '../../forecast/settings.js';
+import { NETWORK_METHOD_NAMES } from '../../network/methods.js';
+import { planRegion } from '../../network/planning/admission-region.js';
+import { planBuffer, planFlows, planRate } from '../../network/planning/model-plans.js';
+import type { Plan, Target } from '../../network/planning/plan.js';
+import { UsageError } from '../../support/errors.js';
+import { durationFlag, type LinkFlags, linkOptionsOf, probabilityFlag, rateFlag, sizeFlag } from '../flags.js';
+import { addInputFlags, type InputFlags, inputOptionsOf } from '../input-flags.js';
+import { namesFlag, openModel } from '../model-flags.js';
+import { printJson, warn } from '../output.js';
+import { planText } from '../plan-text.js';
+import { withProgress } from '../progress.js';
+
+const UNKNOWNS = ['rate', 'buffer', 'flows', 'region', 'window'] as const;
+type Unknown = (typeof UNKNOWNS)[number];
+
+interface PlanFlags extends Omit<LinkFlags, 'sloDelay' | 'method'>, InputFlags {
+  find?: Unknown;
+  sloDelay?: number[];
+  method?: string;
+  flow?: string[];
+  server?: string[];
+  json?: boolean;
+}
+
+const MODEL_FILE = /\.(ya?ml|json)$/i;
+const FLAGS_FOR_BOTH = ['find', 'sloDelay', 'buffer', 'epsilon', 'alpha', 'method', 'json'];
+const FLAGS_FOR_MODELS = ['flow', 'server'];
+
+const EXAMPLES = `
+Examples:
+  statnc plan uplink.pcap --slo-delay 50ms                      the least rate
+  statnc plan uplink.pcap --rate 100Mbit                        the least buffer
+  statnc plan call.pcap --rate 100Mbit --slo-delay 50ms         the most such calls
+  statnc plan network.yaml --flow video --slo-delay 20ms --server core
+  statnc plan network.yaml --flow voice,data --find region --slo-delay 10ms,100ms
+
+See docs/planning.md.`;
+
+/** What to find where the user does not say: whatever the other flags leave open. */
+function unknownOf({ find, rate, sloDelay, buffer }: PlanFlags): Unknown {
+  const hasTarget = sloDelay !== undefined || buffer !== undefined;
+  const unknown =
+    find ?? (sloDelay?.length === 2 ? 'region' : rate === undefined ? 'rate' : hasTarget ? 'flows' : 'buffer');
+  if (unknown === 'buffer' && hasTarget) throw new UsageError('--find buffer takes no --slo-delay or --buffer');
+  if (unknown !== 'buffer' && !hasTarget) throw new UsageError('give a target: --slo-delay, --buffer or both');
+  if (unknown === 'region' && buffer !== undefined)
+    throw new UsageError('--find region takes --slo-delay, not --buffer');
+  if ((sloDelay?.length ?? 0) > (unknown === 'region' ? 2 : 1)) {
+    throw new UsageError('--slo-delay takes one duration, or two for --find region');
+  }
+  return unknown;
+}
+
+async function planOnModel(file: string, flags: PlanFlags, target: Target): Promise<[Plan, readonly string[]]> {
+  const unknown = unknownOf(flags);
+  if (flags.server && unknown !== 'rate') throw new UsageError('--server is for --find rate');
+  const { model, flows, observations } = await openModel(file, flags.flow);
+  const options = { flows, observations, epsilon: flags.epsilon, alpha: flags.alpha, method: flags.method };
+  const [first, second = first] = flags.sloDelay ?? [];
+  const planners: Record<Unknown, () => Plan> = {
+    rate: () => planRate(model, options, target, flags.server),
+    buffer: () => planBuffer(model, options),
+    flows: () => planFlows(model, options, target),
+    region: () => planRegion(model, options, [first, second]),
+    window: () => planFlows(model, options, target),
+  };
+  return [planners[unknown](), flows];
+}
+
+async function planOnTrace(files: string[], flags: PlanFlags, target: Target): Promise<Plan> {
+  const unknown = unknownOf(flags);
+  if (unknown === 'region' || unknown === 'window') throw new UsageError(`--find ${unknown} needs a model file`);
+  if ((unknown === 'rate') !== (flags.rate === undefined)) {
+    throw new UsageError(
+      unknown === 'rate' ? '--find rate takes no --rate' : `--find ${unknown} needs the link's --rate`,
+    );
+  }
+  const method = METHOD_NAMES.find((name) => name === (flags.method ?? 'best'));
+  if (!method || (unknown === 'flows' && method !== 'best'))
+    throw new UsageError(`--method ${flags.method} does not apply here`);
+  const { openTrafficFiles } = await import('../../sources/files/traffic-files.js');
+  const { recordSlots } = await import('../../forecast/recording.js');
+  const { planTraceBuffer, planTraceFlows, planTraceRate } = await import('../../network/planning/trace-plans.js');
+  const { events, spacingNs } = await openTrafficFiles(files, inputOptionsOf(flags));
+  const slot = flags.slot ?? spacingNs ?? DEFAULT_SLOT_NS;
+  const settings = linkSettings(linkOptionsOf({ ...flags, slot, method, sloDelay: undefined, buffer: undefined }));
+  const recording = await recordSlots(withProgress(events), slot);
+  return { rate: planTraceRate, buffer: planTraceBuffer, flows: planTraceFlows }[unknown](recording, settings, target);
+}
+
+async function run(files: string[], flags: PlanFlags, command: Command): Promise<void> {
+  const isModel = files.some((file) => MODEL_FILE.test(file));
+  if (isModel && files.length > 1) throw new UsageError('give one model file, or else traffic files');
+  for (const option of command.options) {
+    const name = option.attributeName();
+    if (!(name in flags) || FLAGS_FOR_BOTH.includes(name) || FLAGS_FOR_MODELS.includes(name) === isModel) continue;
+    throw new UsageError(`${option.long} is for ${isModel ? 'a trace; a model has it in its file' : 'a model file'}`);
+  }
+  const target = { delayNs: flags.sloDelay?.[0], bufferBytes: flags.buffer };
+  const [plan, flows] = isModel
+    ? await planOnModel(files[0], flags, target)
+    : [await planOnTrace(files, flags, target), []];
+  for (const { message } of plan.notes) warn(message);
+  if (flags.json) printJson(plan);
+  else console.log(planText(plan, target, flows));
+}
+
+export function define(command: Command): void {
+  const methods = [...new Set([...METHOD_NAMES, ...NETWORK_METHOD_NAMES])];
+  command
+    .description('Finds the least rate, buffer or window, or the most flows, that meet a target in the steady state.')
+    .argument('<file...>', 'a capture or series (- for standard input), or a model file that ends in .yaml')
+    .addOption(
+      new Option('--find <unknown>', 'what to find (default: what the other flags leave open)').choices(UNKNOWNS),
+    )
+    .option('--slo-delay <duration>', 'the delay target; for a region, one for each flow', (text) =>
+      text.split(',').map(durationFlag),
+    )
+    .option('--buffer <size>', 'the buffer that must not overflow, such as 256KiB', sizeFlag)
+    .option('--epsilon <p>', 'how often the target may be missed (default: 1e-3)', probabilityFlag)
+    .option('--alpha <p>', 'the part of epsilon for a wrong estimate (default: epsilon / 10)', probabilityFlag)
+    .addOption(new Option('--method <name>', 'as in analyze for a trace, and network for a model').choices(methods))
+    .option('--json', 'print one JSON object')
+    .optionsGroup('For a model:')
+    .option(
+      '--flow <names>',
+      'the flow, or several with commas between them (default: the only one, or main)',
+      namesFlag,
+    )
+    .option('--server <names>', "the servers whose rate is to be found (default: all on the flow's path)", namesFlag)
+    .optionsGroup('For a trace:')
+    .option('--rate <rate>', "the link's rate, to find its buffer or how many such flows it takes", rateFlag)
+    .option('--peak <rate>', 'the most that can arrive: the ingress line rate', rateFlag)
+    .option('--slot <duration>', "the time step (default: 10ms, or a regular series' own spacing)", durationFlag)
+    .addOption(new Option('--estimator <name>', 'the traffic model (default: auto)').choices(ESTIMATOR_NAMES))
+    .option('--max-packet <size>', 'the largest packet, for compound-poisson (default: 1546B)', sizeFlag);
+  addInputFlags(command, { classes: false }).addHelpText('after', EXAMPLES).action(run);
+}

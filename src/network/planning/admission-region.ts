@@ -1,0 +1,71 @@
+/** How many sources of two flows fit together, under FIFO and under priority (Rizk and Fidler 2012, section IV-C). */
+import { InputError, UsageError } from '../../support/errors.js';
+import { resultOf } from '../analysis.js';
+import { MAX_COUNT } from '../arrivals.js';
+import { assess, inputsOf, type NetworkOptions } from '../assessment.js';
+import { withFlows } from '../edit.js';
+import type { NetworkModel } from '../model.js';
+import { aggregatesOf, flowsNamed } from '../topology.js';
+import { meets, summaryOf, withCount } from './model-plans.js';
+import type { Plan, RegionPoint } from './plan.js';
+import { largestCount } from './searches.js';
+
+const MOST_STEPS = 20;
+
+type Admits = (counts: readonly [number, number]) => boolean;
+
+/** `delaysNs` are the two flows' targets. Under priority, the flow with the shorter one is served first. */
+export function planRegion(model: NetworkModel, options: NetworkOptions, delaysNs: readonly [number, number]): Plan {
+  const flows = flowsNamed(model, options.flows);
+  if (flows.length !== 2) throw new UsageError('an admission region is for two flows; name them as --flow voice,data');
+  const names = flows.map((flow) => flow.name);
+  const [low, high] = flows.map((flow) => flow.priority).sort((a, b) => a - b);
+  const ranked = (first?: string): NetworkModel =>
+    withFlows(model, (flow) => {
+      if (!names.includes(flow.name)) return flow;
+      return { ...flow, priority: flow.name !== first ? low : high > low ? high : low + 0.5 };
+    });
+  const servedFirst = names[delaysNs[1] < delaysNs[0] ? 1 : 0];
+  const [fifo, priority] = [ranked(), ranked(servedFirst)];
+  if (aggregatesOf(flowsNamed(fifo, names)).length > 1) {
+    throw new InputError(
+      `${model.name}: flows "${names[0]}" and "${names[1]}" must have the same path to share a queue`,
+    );
+  }
+  const inputs = inputsOf(fifo, options);
+  const smallest = names.reduce((changed, name) => withCount(changed, name, 1), fifo);
+  const summary = summaryOf(resultOf(smallest, options, inputs, assess(smallest, options, inputs)));
+  if (inputs.estimates.some(({ status }) => status !== 'ok') || inputs.alpha >= inputs.epsilon) return summary;
+
+  /** Each group of flows, less those with no sources, must meet the shortest target in it. */
+  const admitsIn =
+    (scheduled: NetworkModel, groups: readonly (readonly number[])[]): Admits =>
+    (counts) => {
+      const counted = names.reduce((changed, name, i) => withCount(changed, name, counts[i]), scheduled);
+      const present = { ...counted, flows: counted.flows.filter((flow) => flow.arrivals.count > 0) };
+      return groups.every((group) => {
+        const active = group.filter((i) => counts[i] > 0);
+        const target = { delayNs: Math.min(...active.map((i) => delaysNs[i])) };
+        return (
+          active.length === 0 || meets(present, { ...options, flows: active.map((i) => names[i]) }, inputs, target)
+        );
+      });
+    };
+  const schedulers = [admitsIn(fifo, [[0, 1]]), admitsIn(priority, [[0], [1]])];
+  const most = Math.max(...schedulers.map((admits) => largestCount((count) => admits([count, 0]), MAX_COUNT)));
+  const steps = Math.min(most, MOST_STEPS);
+  // One source of the first flow is a point of its own: under FIFO it brings its target to all the others.
+  const firsts = new Set([
+    0,
+    Math.min(1, most),
+    ...Array.from({ length: steps }, (_, i) => Math.round((most * (i + 1)) / steps)),
+  ]);
+  const region = [...firsts].map((first): RegionPoint => {
+    const [secondUnderFifo, secondUnderPriority] = schedulers.map((admits) =>
+      admits([first, 0]) ? largestCount((count) => admits([first, count]), MAX_COUNT) : undefined,
+    );
+    return { first, secondUnderFifo, secondUnderPriority };
+  });
+  const basis = inputs.estimates.every((each) => each.basis === 'certified') ? 'certified' : 'calibrated';
+  return { ...summary, status: 'ok', reason: undefined, basis: summary.basis ?? basis, servedFirst, region };
+}

@@ -1,0 +1,116 @@
+/** Plans on a network model: the least rate or buffer, and the most sources of a flow. */
+import { leastWhere } from '../../calculus/search.js';
+import { InputError, UsageError } from '../../support/errors.js';
+import { formatSeconds } from '../../support/format.js';
+import { NS_PER_SECOND } from '../../support/units.js';
+import { analyzeNetwork, type NetworkResult, resultOf } from '../analysis.js';
+import { MAX_COUNT } from '../arrivals.js';
+import { assess, type Inputs, inputsOf, type NetworkOptions } from '../assessment.js';
+import { withFlows, withServers } from '../edit.js';
+import type { NetworkModel } from '../model.js';
+import { overload } from '../overload.js';
+import { questionOf } from '../question.js';
+import { aggregatesOf, flowsNamed } from '../topology.js';
+import type { Plan, Target } from './plan.js';
+import { largestCount, leastRate } from './searches.js';
+
+export function meets(model: NetworkModel, options: NetworkOptions, inputs: Inputs, target: Target): boolean {
+  const assessment = assess(model, options, inputs);
+  if (assessment.status !== 'ok') return false;
+  const { delayNs, bufferBytes } = target;
+  return (
+    (delayNs === undefined || assessment.least('delaySlots', inputs.epsilon).value * model.slotNs <= delayNs) &&
+    (bufferBytes === undefined || assessment.least('backlogBytes', inputs.epsilon).value <= bufferBytes)
+  );
+}
+
+export function withCount(model: NetworkModel, name: string, count: number): NetworkModel {
+  return withFlows(model, (flow) => (flow.name === name ? { ...flow, arrivals: { ...flow.arrivals, count } } : flow));
+}
+
+export function summaryOf({ status, reason, basis, epsilon, notes }: NetworkResult): Plan {
+  return { status, reason, basis, epsilon, notes };
+}
+
+/** The answer of a search, and the model that shows it or, failing that, shows why there is none. */
+interface Found {
+  readonly answer: Partial<Plan>;
+  readonly model: NetworkModel;
+  /** Present if nothing met the target: the best case that was tried, in words. */
+  readonly bestCase?: string;
+}
+
+/** Which estimator suits a trace depends on its load, so a search with traces is run again from its first answer. */
+function planWith(model: NetworkModel, options: NetworkOptions, search: (inputs: Inputs) => Found): Plan {
+  let inputs = inputsOf(model, options);
+  const estimated = resultOf(model, options, inputs, assess(model, options, inputs));
+  if (inputs.estimates.some(({ status }) => status !== 'ok') || inputs.alpha >= inputs.epsilon)
+    return summaryOf(estimated);
+  let found = search(inputs);
+  if (inputs.alphaEach > 0 && !found.bestCase) {
+    const refitted = inputsOf(found.model, options);
+    const again = refitted.estimates.every(({ status }) => status === 'ok') ? search(refitted) : undefined;
+    if (again && !again.bestCase) [inputs, found] = [refitted, again];
+  }
+  const result = resultOf(found.model, options, inputs, assess(found.model, options, inputs));
+  if (found.bestCase) {
+    const delay =
+      result.status === 'ok' ? ` (the delay bound is then ${formatSeconds(result.delaySeconds, 'up')})` : '';
+    const reason = result.reason ?? `the target is missed even ${found.bestCase}${delay}`;
+    return { ...summaryOf(result), reason, ...found.answer };
+  }
+  return {
+    ...summaryOf(result),
+    ...found.answer,
+    backlogBytes: result.backlogBytes,
+    delaySeconds: result.delaySeconds,
+  };
+}
+
+/** The servers named get one rate; by default, all those on the flows' paths. */
+export function planRate(
+  model: NetworkModel,
+  options: NetworkOptions,
+  target: Target,
+  names?: readonly string[],
+): Plan {
+  const onPaths = flowsNamed(model, options.flows).flatMap((flow) => flow.path);
+  const servers = [...new Set(names ?? onPaths.map((server) => server.name))];
+  const unknown = servers.find((name) => !model.servers.some((server) => server.name === name));
+  if (unknown !== undefined) throw new InputError(`${model.name} has no server "${unknown}"`);
+  const atRate = (rateBytesPerSlot: number): NetworkModel =>
+    withServers(model, (server) => (servers.includes(server.name) ? { ...server, rateBytesPerSlot } : server));
+  const guess = onPaths[0].rateBytesPerSlot;
+  return planWith(model, options, (inputs) => {
+    const keepsUp = (changed: NetworkModel): boolean =>
+      aggregatesOf(flowsNamed(changed, options.flows)).every((flows) => !overload(questionOf(changed, flows, inputs)));
+    const floor = leastWhere((rate) => keepsUp(atRate(rate)), guess);
+    if (floor < guess * 1e-15)
+      throw new InputError(`${model.name}: no traffic at ${servers.join(', ')} holds the flow up`);
+    const rate = floor < Infinity ? leastRate((each) => meets(atRate(each), options, inputs, target), floor) : Infinity;
+    const answer = { requiredRateBytesPerSecond: (rate * NS_PER_SECOND) / model.slotNs, servers };
+    if (rate < Infinity) return { answer, model: atRate(rate) };
+    return { answer, model: atRate(guess * 1e6), bestCase: 'at any rate' };
+  });
+}
+
+export function planBuffer(model: NetworkModel, options: NetworkOptions): Plan {
+  const result = analyzeNetwork(model, options);
+  const { backlogBytes, delaySeconds } = result;
+  return { ...summaryOf(result), requiredBufferBytes: backlogBytes, backlogBytes, delaySeconds };
+}
+
+export function onlyFlow({ flows }: NetworkOptions, what: string): string {
+  if (flows.length !== 1) throw new UsageError(`${what} is found for one flow; name only one with --flow`);
+  return flows[0];
+}
+
+/** The largest `count` of the flow. */
+export function planFlows(model: NetworkModel, options: NetworkOptions, target: Target): Plan {
+  const name = onlyFlow(options, 'the number of sources');
+  return planWith(model, options, (inputs) => {
+    const count = largestCount((each) => meets(withCount(model, name, each), options, inputs, target), MAX_COUNT);
+    const bestCase = count === 0 ? 'by one source' : undefined;
+    return { answer: { admittedFlows: count }, model: withCount(model, name, Math.max(1, count)), bestCase };
+  });
+}

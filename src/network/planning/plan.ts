@@ -1,0 +1,39 @@
+/** What planning is asked, and what it answers. */
+import type { Basis, Note, Status } from '../../forecast/report.js';
+
+/** Each that is given must be met, except with probability epsilon. */
+export interface Target {
+  readonly delayNs?: number;
+  readonly bufferBytes?: number;
+}
+
+/** The most sources of the second flow beside this many of the first; absent where the first alone are too many. */
+export interface RegionPoint {
+  readonly first: number;
+  readonly secondUnderFifo?: number;
+  readonly secondUnderPriority?: number;
+}
+
+/** One of the answers is present. It is `Infinity` where nothing meets the target, and `reason` then says why. */
+export interface Plan {
+  readonly status: Status;
+  readonly reason?: string;
+  readonly basis?: Basis;
+  readonly epsilon: number;
+  readonly requiredRateBytesPerSecond?: number;
+  readonly requiredBufferBytes?: number;
+  readonly requiredWindowBytes?: number;
+  readonly admittedFlows?: number;
+  readonly region?: readonly RegionPoint[];
+  /** In a region, the flow that is served first under priority. */
+  readonly servedFirst?: string;
+  /** The servers of a model that get the required rate. */
+  readonly servers?: readonly string[];
+  /** For a trace: the least rate at which this very traffic would have met the target, with nothing to spare. */
+  readonly replayRateBytesPerSecond?: number;
+  readonly meanRateBytesPerSecond?: number;
+  /** The bounds with the answer in place. */
+  readonly backlogBytes?: number;
+  readonly delaySeconds?: number;
+  readonly notes: readonly Note[];
+}

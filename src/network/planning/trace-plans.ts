@@ -1,0 +1,80 @@
+/** Plans for one link from recorded traffic, with the bound that `statnc analyze` gives. */
+import { analyzeRecording } from '../../forecast/analysis.js';
+import { MARGIN_SLOTS } from '../../forecast/forecast.js';
+import type { Recording } from '../../forecast/recording.js';
+import type { Forecast } from '../../forecast/report.js';
+import type { LinkSettings } from '../../forecast/settings.js';
+import { meanOf } from '../../support/arrays.js';
+import { InputError } from '../../support/errors.js';
+import { formatSeconds } from '../../support/format.js';
+import { NS_PER_SECOND } from '../../support/units.js';
+import { parseModel } from '../model-file.js';
+import { planFlows } from './model-plans.js';
+import type { Plan, Target } from './plan.js';
+import { leastRate } from './searches.js';
+
+/** The largest backlog that meets the target at a rate. */
+function allowedBytes({ delayNs = Infinity, bufferBytes = Infinity }: Target, slotNs: number, rate: number): number {
+  return Math.min(bufferBytes, (rate * delayNs) / slotNs);
+}
+
+/** Whether the recorded slots, served at this rate, break the target in at most `epsilon` of the slots. */
+function replayMeets({ slots, slotNs }: Recording, target: Target, epsilon: number, rate: number): boolean {
+  const allowed = allowedBytes(target, slotNs, rate);
+  let [backlog, breaches] = [0, 0];
+  for (const bytes of slots.bytes) if ((backlog = Math.max(0, backlog + bytes - rate)) > allowed) breaches++;
+  return breaches <= epsilon * slots.bytes.length;
+}
+
+function planOf({ status, reason, basis, notes }: Forecast, recording: Recording, epsilon: number): Plan {
+  const meanRateBytesPerSecond = (meanOf(recording.slots.bytes) * NS_PER_SECOND) / recording.slotNs || 0;
+  return { status, reason, basis, epsilon, meanRateBytesPerSecond, notes: [...recording.warnings, ...notes] };
+}
+
+export function planTraceRate(recording: Recording, settings: LinkSettings, target: Target): Plan {
+  const { slotNs, slots } = recording;
+  const mean = meanOf(slots.bytes);
+  if (!(mean > 0)) throw new InputError('the recording holds no traffic, so there is nothing to plan for');
+  const perSecond = (bytesPerSlot: number): number => (bytesPerSlot * NS_PER_SECOND) / slotNs;
+  const forecastAt = (rate: number): Forecast =>
+    analyzeRecording(recording, { ...settings, rateBytesPerSecond: perSecond(rate) }).forecast;
+  const replayRate = leastRate((rate) => replayMeets(recording, target, settings.epsilon, rate), mean);
+  const hasRoom = (rate: number): boolean => allowedBytes(target, slotNs, rate) >= MARGIN_SLOTS * rate;
+  const meets = (rate: number): boolean =>
+    hasRoom(rate) && (forecastAt(rate).backlogBytes ?? Infinity) <= allowedBytes(target, slotNs, rate);
+  // No rate is offered that the recording itself refutes.
+  const rate = leastRate(meets, replayRate);
+  const forecast = forecastAt(rate < Infinity ? rate : 2 * replayRate);
+  const plan = {
+    ...planOf(forecast, recording, settings.epsilon),
+    requiredRateBytesPerSecond: perSecond(rate),
+    replayRateBytesPerSecond: perSecond(replayRate),
+  };
+  if (rate < Infinity) return { ...plan, backlogBytes: forecast.backlogBytes, delaySeconds: forecast.delaySeconds };
+  const slot = formatSeconds(((allowedBytes(target, slotNs, replayRate) / replayRate) * slotNs) / NS_PER_SECOND / 10);
+  const margin = `the margin for bursts inside a slot leaves too little of the target; use a slot of ${slot} or less`;
+  return { ...plan, reason: forecast.reason ?? margin };
+}
+
+/** `settings` hold the link's rate. */
+export function planTraceBuffer(recording: Recording, settings: LinkSettings): Plan {
+  const { forecast } = analyzeRecording(recording, settings);
+  const { backlogBytes = Infinity, delaySeconds = Infinity } = forecast;
+  const plan = planOf(forecast, recording, settings.epsilon);
+  return { ...plan, requiredBufferBytes: backlogBytes, backlogBytes, delaySeconds };
+}
+
+/** How many independent sources like the recorded one fit on a link of the rate in `settings`. */
+export function planTraceFlows(recording: Recording, settings: LinkSettings, target: Target): Plan {
+  const { epsilon, alpha, estimator, rateBytesPerSecond, peakBytesPerSecond, maxPacketBytes } = settings;
+  const peak = peakBytesPerSecond && `${peakBytesPerSecond}B/s`;
+  const model = parseModel(
+    JSON.stringify({
+      slot: `${recording.slotNs}ns`,
+      servers: { link: { rate: `${rateBytesPerSecond}B/s` } },
+      flows: { trace: { path: ['link'], arrivals: { trace: '-', estimator, peak, maxPacket: `${maxPacketBytes}B` } } },
+    }),
+  );
+  const observations = new Map([['trace', { origin: '-', recording }]]);
+  return planFlows(model, { flows: ['trace'], epsilon, alpha, observations }, target);
+}
