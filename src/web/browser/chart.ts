@@ -9,6 +9,8 @@ export interface Mark {
   readonly label: string;
   /** The name of a CSS variable, without its dashes. */
   readonly colour: string;
+  /** Puts a level line's label at its lower left, and not its upper right. */
+  readonly isLabelBelow?: boolean;
 }
 
 export interface Drawing {
@@ -56,10 +58,8 @@ function drawMark(plot: uPlot, mark: Mark, row: number): void {
   context.textBaseline = 'bottom';
   const [gap, width] = [5 * pixel, context.measureText(mark.label).width];
   const beside = at + gap + width > right ? at - gap - width : at + gap;
-  const [x, y] =
-    mark.axis === 'x'
-      ? [beside, box.top + 15 * (row + 1) * pixel]
-      : [row % 2 ? right - gap - width : box.left + gap, at - 3 * pixel];
+  const [along, across] = mark.isLabelBelow ? [box.left + gap, at + 15 * pixel] : [right - gap - width, at - 3 * pixel];
+  const [x, y] = mark.axis === 'x' ? [beside, box.top + 15 * (row + 1) * pixel] : [along - row * 120 * pixel, across];
   context.setLineDash([]);
   context.strokeStyle = colour('card');
   context.lineWidth = 4 * pixel;

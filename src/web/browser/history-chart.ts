@@ -21,6 +21,22 @@ export function targetMarks({ forecast, rateBytesPerSecond: rate }: LinkDocument
   }));
 }
 
+/** All of the backlog and the latest bound. A brief spike of the bound, as at the start, may leave the plot. */
+function usefulHeight(plot: uPlot): number {
+  const heights = plot.series.slice(1).map(({ label, show }, index) => {
+    const values = [...plot.data[index + 1]].filter((value) => typeof value === 'number');
+    if (!show || values.length === 0) return 0;
+    const sorted = values.toSorted((a, b) => a - b);
+    const [latest, most, usual] = [
+      values[values.length - 1],
+      sorted[sorted.length - 1],
+      sorted[Math.floor(0.9 * sorted.length)],
+    ];
+    return label === 'Bound' ? Math.max(latest, Math.min(most, 1.5 * usual)) : most;
+  });
+  return Math.max(...heights);
+}
+
 export function historyDrawing(link: LinkDocument): Drawing | undefined {
   const { history, rateBytesPerSecond: rate } = link;
   if (history.length < 2 || !rate) return undefined;
@@ -56,7 +72,7 @@ export function historyDrawing(link: LinkDocument): Drawing | undefined {
     description: `${lines.map(({ label }) => label).join(', ')} through time; the highest value is ${formatSeconds(highest, 'up')}.`,
     identity: JSON.stringify([isLive, highestMark, lines.map(({ label }) => label)]),
     options: () => ({
-      scales: { x: { time: false }, y: { range: (_plot, _least, most) => [0, 1.12 * Math.max(most, highestMark)] } },
+      scales: { x: { time: false }, y: { range: (plot) => [0, 1.12 * Math.max(usefulHeight(plot), highestMark)] } },
       axes: [
         axis(time, { incrs: TIME_STEPS_SECONDS, space: 70, size: 30 }),
         axis(formatSeconds, { size: 64, space: 40 }),

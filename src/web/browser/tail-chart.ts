@@ -61,7 +61,10 @@ export function tailDrawing(
   });
   return {
     data: uPlot.join(drawn.map(({ columns }) => columns)),
-    marks: [...targets, { axis: 'y', value: epsilon, label: `allowed: ${odds(epsilon)}`, colour: 'muted' }],
+    marks: [
+      ...targets,
+      { axis: 'y', value: epsilon, label: `allowed: ${odds(epsilon)}`, colour: 'muted', isLabelBelow: true },
+    ],
     description: `The chance of exceeding each value, for: ${drawn.map(({ name }) => name).join(', ')}.`,
     identity: JSON.stringify([epsilon, farthestTarget, drawn.map(({ name }) => name)]),
     options: () => ({

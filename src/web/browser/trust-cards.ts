@@ -91,5 +91,8 @@ function sourceCard({ slotSeconds, windowFill }: LinkDocument, source: SourceSna
 
 export function trustCards(link: LinkDocument): Child {
   const isAudited = link.source !== undefined || (link.audit?.slots ?? 0) > 0;
-  return [isAudited && auditCard(link), modelCard(link), link.source && sourceCard(link, link.source)];
+  return [
+    element('div.stack', isAudited && auditCard(link), link.source && sourceCard(link, link.source)),
+    modelCard(link),
+  ];
 }

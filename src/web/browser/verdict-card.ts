@@ -47,17 +47,13 @@ function targetTiles(
   outlook: SloOutlook,
 ): HTMLElement[] {
   const { slo, thresholdBytes, violationProbability, requiredRateBytesPerSecond: required } = outlook;
-  const target =
-    slo === 'delay' ? `${formatSeconds(thresholdBytes / rate)} target` : `${formatBytes(thresholdBytes)} buffer`;
-  const risk = tile(
-    `Chance of exceeding the ${target}`,
-    odds(violationProbability),
-    `at most; ${odds(epsilon)} is allowed`,
-  );
+  const target = slo === 'delay' ? formatSeconds(thresholdBytes / rate) : formatBytes(thresholdBytes);
+  const chance = violationProbability < 1 ? odds(violationProbability) : 'up to 100%';
+  const risk = tile(`Chance of over ${target}`, chance, `${odds(epsilon)} is allowed`);
   risk.classList.toggle('bad', violationProbability > epsilon);
   if (required === undefined) return [risk];
   const needed = required === Infinity ? 'none found' : formatRate(required, 'up');
-  return [risk, tile(`Rate needed for the ${target}`, needed, `the link has ${formatRate(rate)}`)];
+  return [risk, tile(`Rate to meet ${target}`, needed, `it has ${formatRate(rate)}`)];
 }
 
 export function figureTiles(link: LinkDocument): HTMLElement[] {
@@ -66,7 +62,7 @@ export function figureTiles(link: LinkDocument): HTMLElement[] {
   const samplePath = forecast?.samplePath;
   const tiles = forecast?.slos.flatMap((outlook) => targetTiles(link, outlook)) ?? [];
   if (!rate) return tiles;
-  if (load !== undefined) tiles.push(tile('Load', percent(load), `${formatRate(load * rate)} on average`));
+  if (load !== undefined) tiles.push(tile('Load', percent(load), `mean ${formatRate(load * rate)}`));
   if (source?.state === 'running' && backlogBytes !== undefined) {
     const kind = link.realBacklogBytes === undefined ? 'replayed' : 'measured';
     tiles.push(tile('Queue now', formatSeconds(backlogBytes / rate), `${formatBytes(backlogBytes)}, ${kind}`));
@@ -74,10 +70,8 @@ export function figureTiles(link: LinkDocument): HTMLElement[] {
   if (samplePath && samplePath.backlogBytes < Infinity) {
     const { spanSeconds, backlogBytes: worstBytes, overflowProbability: overflow } = samplePath;
     const detail =
-      overflow === undefined ? `a queue of ${formatBytes(worstBytes, 'up')}` : `overflow: ${odds(overflow)} at most`;
-    tiles.push(
-      tile(`Bound on all of the next ${formatSeconds(spanSeconds)}`, formatSeconds(worstBytes / rate, 'up'), detail),
-    );
+      overflow === undefined ? `a queue of ${formatBytes(worstBytes, 'up')}` : `overflow: up to ${odds(overflow)}`;
+    tiles.push(tile(`Worst of the next ${formatSeconds(spanSeconds)}`, formatSeconds(worstBytes / rate, 'up'), detail));
   }
   return tiles;
 }

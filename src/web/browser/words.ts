@@ -28,7 +28,9 @@ export const count = (amount: number): string => amount.toLocaleString('en-US', 
 export const percent = (share: number): string => `${Number((100 * share).toPrecision(share < 1 ? 2 : 3))}%`;
 
 export function sentence(text: string): string {
-  return text.charAt(0).toUpperCase() + text.slice(1) + (/[.!?]$/.test(text) ? '' : '.');
+  // A name such as eth0 or a/b.pcap keeps its case.
+  const capitalised = text.replace(/^[a-z](?=[a-z]*(?:[ ,]|$))/, (letter) => letter.toUpperCase());
+  return capitalised.replace(/`([^`]*)`/g, '“$1”') + (/[.!?]$/.test(text) ? '' : '.');
 }
 
 /** 0.00123 becomes "1 in 810". It is rounded towards more likely, so that a bound stays a bound. */
