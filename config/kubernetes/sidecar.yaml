@@ -1,0 +1,57 @@
+# The agent beside an application, watching the pod's interface. Put your own images in place of both below.
+apiVersion: v1
+kind: ConfigMap
+metadata:
+  name: statnc-sidecar
+data:
+  config.yaml: |
+    links:
+      # What the pod sends, against the rate that the network outside it allows.
+      - name: egress
+        interface: { name: eth0, direction: transmit }
+        rate: 100Mbit
+        sloDelay: 50ms
+---
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: example
+spec:
+  selector:
+    matchLabels: { app.kubernetes.io/name: example }
+  template:
+    metadata:
+      labels: { app.kubernetes.io/name: example, statnc: enabled }
+    spec:
+      automountServiceAccountToken: false
+      containers:
+        - name: application
+          image: registry.example.com/application:1.0.0
+        - name: statnc
+          image: registry.example.com/statnc:0.1.0
+          args: [run, --config.file, /etc/statnc/config.yaml, --web.listen-address, '[$(POD_IP)]:10464']
+          env:
+            - name: POD_IP
+              valueFrom:
+                fieldRef: { fieldPath: status.podIP }
+          ports:
+            - { name: statnc, containerPort: 10464 }
+          livenessProbe:
+            httpGet: { path: /-/healthy, port: statnc }
+            timeoutSeconds: 5
+          # No readiness probe: the application should get traffic whether or not the agent is ready.
+          # No CPU limit: a throttled agent reads its counters late, and loses those slots.
+          resources:
+            requests: { cpu: 50m, memory: 128Mi }
+            limits: { memory: 256Mi }
+          securityContext:
+            runAsNonRoot: true
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities: { drop: [ALL] }
+            seccompProfile: { type: RuntimeDefault }
+          volumeMounts:
+            - { name: statnc, mountPath: /etc/statnc, readOnly: true }
+      volumes:
+        - name: statnc
+          configMap: { name: statnc-sidecar }
