@@ -8,6 +8,8 @@ export interface Question {
   readonly path: readonly Server[];
   /** The servers that can hold the flows up, in forward order, each with the flows that matter there. */
   readonly influences: ReadonlyMap<Server, readonly Flow[]>;
+  /** The chance that any one estimate may be wrong. Without it, a split that is given as counts removes nothing. */
+  readonly alphaEach?: number;
   /** The MGF bound of a flow where it enters the network. */
   traffic(flow: Flow): ArrivalModel;
   /** The same for one of its `count` sources. */
@@ -30,5 +32,7 @@ export interface Method {
   readonly name: string;
   /** Set where another method is always at least as tight, so that `best` need not try this one. */
   readonly onlyByName?: boolean;
+  /** Whether `best` tries it on this question; always, if absent. */
+  suits?(question: Question): boolean;
   bound(question: Question): Bound | Refusal;
 }

@@ -4,11 +4,13 @@ import { DEFAULT_SLOT_NS } from '../forecast/settings.js';
 import { NS_PER_SECOND } from '../support/units.js';
 import { durationField, parseYaml, rateField, readYamlFile } from '../support/yaml-file.js';
 import { arrivalsSchema } from './arrivals.js';
+import { elementFields, elementsOf, splitSchema, withSizesFromCapture } from './elements/schema.js';
 import type { Flow, NetworkModel, Server } from './model.js';
 import { forwardOrder } from './topology.js';
 
 const MAX_SERVERS = 200;
 const MAX_FLOWS = 1000;
+const MAX_SPLITS = 200;
 const MAX_LATENCY_SLOTS = 1_000_000;
 
 /** YAML reads a name such as 1 as a number. */
@@ -23,15 +25,23 @@ function named<T extends z.ZodType>(item: T, what: string, limit: number): z.Zod
 
 const serverSchema = z.strictObject({ rate: rateField, latency: durationField.default(0) });
 
-const flowSchema = z.strictObject({
-  path: z.array(name).min(1, 'needs at least one server').max(MAX_SERVERS),
-  priority: z.number().default(0),
-  arrivals: arrivalsSchema,
-});
+const flowSchema = z.preprocess(
+  withSizesFromCapture,
+  z.strictObject({
+    path: z
+      .array(name)
+      .min(1, 'needs at least one server')
+      .max(MAX_SERVERS + MAX_SPLITS),
+    priority: z.number().default(0),
+    arrivals: arrivalsSchema,
+    ...elementFields(z.array(name).max(MAX_SERVERS)),
+  }),
+);
 
 const fileSchema = z.strictObject({
   slot: durationField.refine((ns) => ns > 0, 'must be above zero').default(DEFAULT_SLOT_NS),
   servers: named(serverSchema, 'server', MAX_SERVERS),
+  splits: named(splitSchema, 'split', MAX_SPLITS).optional(),
   flows: named(flowSchema, 'flow', MAX_FLOWS),
   dependent: z.array(z.array(name).min(2, 'needs at least two flows')).default([]),
 });
@@ -67,14 +77,25 @@ function serversOf(file: ModelFile, complain: Complain): Map<string, Server> {
 function modelOf(file: ModelFile, complain: Complain): Omit<NetworkModel, 'name'> {
   const servers = serversOf(file, complain);
   const groups = dependenceGroups(file, complain);
+  const splits = new Map(Object.entries(file.splits ?? {}));
+  for (const name of splits.keys()) {
+    if (servers.has(name)) complain(['splits', name], 'a server has this name too; rename one of them');
+  }
   const flows = Object.entries(file.flows).map(([name, flow]): Flow => {
     if (name.includes(',')) complain(['flows', name], 'a name may not hold a comma, which separates flows in --flow');
-    const path = flow.path.flatMap((hop, index) => {
+    const inFlow: Complain = (path, message) => complain(['flows', name, ...path], message);
+    const serverAt = (key: string[]) => (hop: string, index: number) => {
       const server = servers.get(hop);
-      if (!server) complain(['flows', name, 'path', index], `there is no server "${hop}" under servers`);
+      if (!server) inFlow([...key, index], `there is no server "${hop}" under servers`);
       return server ?? [];
-    });
-    return { ...flow, name, path, dependenceGroup: groups.get(name) ?? 0 };
+    };
+    const path = [
+      ...flow.path.flatMap((hop, index) => (splits.has(hop) ? [] : serverAt(['path'])(hop, index))),
+      ...(flow.window?.feedbackPath ?? []).flatMap(serverAt(['window', 'feedbackPath'])),
+    ];
+    const { priority, arrivals } = flow;
+    const elements = elementsOf(flow, splits, file.slot, inFlow);
+    return { name, path, priority, arrivals, dependenceGroup: groups.get(name) ?? 0, ...elements };
   });
   const sorted = forwardOrder(
     [...servers.values()],

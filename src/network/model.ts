@@ -8,6 +8,40 @@ export interface Server {
   readonly latencySlots: number;
 }
 
+/** A place on a path where part of the flow is lost or takes another route. Each flow has its own decisions. */
+export interface Split {
+  readonly name: string;
+  /** How many servers of the path lie before it. */
+  readonly serversBefore: number;
+  /** The share of units that stay on the path. */
+  readonly keep: number;
+  /** Of two decisions in a row; zero where they are independent. */
+  readonly correlation: number;
+  /** Present where `keep` is an estimate from these counts. */
+  readonly observed?: { readonly kept: number; readonly total: number };
+  /** The size of a unit; absent where the units are the flow's packets. */
+  readonly unitBytes?: number;
+}
+
+/** The flow is forwarded in whole packets. */
+export interface Packets {
+  /** Whether a packet gets a new, independent size at each server. */
+  readonly redrawn: boolean;
+  /** The sizes into which a stream of bytes is cut. Poisson arrivals are packets already, with their own sizes. */
+  readonly sizes?: readonly { readonly size: number; readonly share: number }[];
+  /** The file that the sizes come from. They are empty until it has been read. */
+  readonly capture?: string;
+}
+
+/** At most `sizeBytes` of the flow are sent and not yet acknowledged. */
+export interface Window {
+  readonly sizeBytes: number;
+  /** The fixed delay of the acknowledgements, besides their servers. */
+  readonly feedbackSlots: number;
+  /** How many servers of the path carry the data. The rest carry the acknowledgements. */
+  readonly dataHops: number;
+}
+
 export interface Flow {
   readonly name: string;
   readonly path: readonly Server[];
@@ -16,6 +50,14 @@ export interface Flow {
   readonly arrivals: Arrivals;
   /** Flows with the same number may depend on each other in any way. All others are independent. */
   readonly dependenceGroup: number;
+  /** In the order of the path, and absent if there are none. */
+  readonly splits?: readonly Split[];
+  readonly packets?: Packets;
+  readonly window?: Window;
+}
+
+export function hasElements({ splits, packets, window }: Flow): boolean {
+  return Boolean(splits ?? packets ?? window);
 }
 
 export interface NetworkModel {
@@ -30,6 +72,7 @@ export interface NetworkModel {
 /**
  * Flows with one path and one priority that are bounded as one, and keep their order of arrival among themselves.
  * Their backlog is all that has entered the path and not left it at the end of a slot. Their delay is the number of
- * further slots until all of that has left.
+ * further slots until all of that has left. Data leaves at the end of the path or at a split, and data that waits for
+ * a window has entered. A flow with elements is always alone.
  */
 export type Aggregate = readonly Flow[];

@@ -1,6 +1,6 @@
 /** Which servers and flows lie before which. */
 import { InputError } from '../support/errors.js';
-import type { Aggregate, Flow, NetworkModel, Server } from './model.js';
+import { type Aggregate, type Flow, hasElements, type NetworkModel, type Server } from './model.js';
 
 /** The servers in an order in which every path goes forwards, or else the servers of one cycle. */
 export function forwardOrder<T>(
@@ -74,11 +74,11 @@ export function flowsNamed(model: NetworkModel, names: readonly string[]): Flow[
   });
 }
 
-/** Puts flows with the same path and priority together. */
+/** Puts flows with the same path and priority together, unless they have elements. */
 export function aggregatesOf(flows: readonly Flow[]): Aggregate[] {
   const aggregates = new Map<string, Flow[]>();
   for (const flow of flows) {
-    const key = JSON.stringify([flow.priority, flow.path.map((server) => server.name)]);
+    const key = JSON.stringify(hasElements(flow) ? flow.name : [flow.priority, flow.path.map((server) => server.name)]);
     aggregates.set(key, [...(aggregates.get(key) ?? []), flow]);
   }
   return [...aggregates.values()];

@@ -3,59 +3,13 @@
  * can cross the whole network in one slot. The flows that are watched are served last among their equals, which is
  * the order that is worst for them.
  */
-import type { Aggregate, Flow, NetworkModel, Server } from '../network/model.js';
+import { type Aggregate, type Flow, hasElements, type NetworkModel } from '../network/model.js';
+import { Course } from './elements/course.js';
+import { parcelSource } from './elements/packet-source.js';
 import { LargestValues } from './largest-values.js';
 import { Random } from './random.js';
+import { stagesOf } from './stages.js';
 import type { SlotTraffic } from './traffic.js';
-
-/** Something that data passes through. A lane carries one flow, or one watched aggregate. */
-interface Stage {
-  /** Takes this slot's bytes of its lanes out of `moving`, and puts back what leaves it in this slot. */
-  step(moving: Float64Array): void;
-  heldBytes(lane: number): number;
-}
-
-/** Serves its lanes in the order given. */
-function queueStage(rateBytesPerSlot: number, lanes: readonly number[], laneCount: number): Stage {
-  const queued = new Float64Array(laneCount);
-  return {
-    step(moving) {
-      let spare = rateBytesPerSlot;
-      for (const lane of lanes) {
-        const waiting = queued[lane] + moving[lane];
-        const sent = Math.min(waiting, spare);
-        queued[lane] = waiting - sent;
-        moving[lane] = sent;
-        spare -= sent;
-      }
-    },
-    heldBytes: (lane) => queued[lane],
-  };
-}
-
-/** Holds one lane's data for a fixed number of slots. */
-function latencyStage(slots: number, lane: number): Stage {
-  const line = new Float64Array(slots);
-  let [position, held, filled] = [0, 0, 0];
-  return {
-    step(moving) {
-      const [entering, leaving] = [moving[lane], line[position]];
-      line[position] = entering;
-      moving[lane] = leaving;
-      position = (position + 1) % slots;
-      filled += Number(entering > 0) - Number(leaving > 0);
-      held = filled === 0 ? 0 : held + entering - leaving;
-    },
-    heldBytes: (asked) => (asked === lane ? held : 0),
-  };
-}
-
-function stagesOf(server: Server, lanes: readonly Aggregate[]): Stage[] {
-  const present = [...lanes.keys()].filter((lane) => lanes[lane][0].path.includes(server));
-  present.sort((a, b) => lanes[b][0].priority - lanes[a][0].priority || a - b);
-  const lines = server.latencySlots > 0 ? present.map((lane) => latencyStage(server.latencySlots, lane)) : [];
-  return [queueStage(server.rateBytesPerSlot, present, lanes.length), ...lines];
-}
 
 /** Finds, for each slot, how many more slots pass until all that had arrived by its end has left. */
 class DelayMeter {
@@ -117,16 +71,25 @@ export function simulateNetwork(
   watched: readonly Aggregate[],
   options: SimulationOptions,
 ): Simulated {
-  const others = model.flows.filter((flow) => !watched.some((aggregate) => aggregate.includes(flow)));
+  // Priority is pre-emptive, so flows below all the watched ones cannot affect them.
+  const lowest = Math.min(...watched.map(([flow]) => flow.priority));
+  const others = model.flows.filter(
+    (flow) => flow.priority >= lowest && !watched.some((flows) => flows.includes(flow)),
+  );
   const lanes = [...others.map((flow) => [flow]), ...watched];
   // Dependent flows draw the same random numbers, so that they move together.
-  const sources = lanes.flatMap((flows, lane) =>
-    flows.map((flow) => ({
-      lane,
-      next: options.traffic(flow, new Random(options.seed * 7919 + flow.dependenceGroup)),
-    })),
-  );
-  const stages = model.servers.flatMap((server) => stagesOf(server, lanes));
+  const randomOf = (flow: Flow): Random => new Random(options.seed * 7919 + flow.dependenceGroup);
+  const courses = lanes.map(([flow]) => {
+    if (!hasElements(flow)) return undefined;
+    const [random, own] = [randomOf(flow), new Random(-options.seed * 7919 - model.flows.indexOf(flow) - 1)];
+    return new Course(flow, parcelSource(flow, options.traffic(flow, random), random, own), own);
+  });
+  const sources = lanes.flatMap((flows, lane) => {
+    const course = courses[lane];
+    if (course) return { lane, next: () => course.startSlot() };
+    return flows.map((flow) => ({ lane, next: options.traffic(flow, randomOf(flow)) }));
+  });
+  const stages = stagesOf(model.servers, lanes, courses);
 
   const keep = Math.ceil(options.largestProbability * options.slots) + 1;
   const [backlogs, delays] = [new LargestValues(keep), new LargestValues(keep)];
@@ -136,13 +99,17 @@ export function simulateNetwork(
   for (let slot = 0; slot < options.slots; slot++) {
     for (let lane = 0; lane < lanes.length; lane++) moving[lane] = 0;
     for (const { lane, next } of sources) moving[lane] += next();
-    for (let i = 0; i < watched.length; i++) arrivals[i] = moving[others.length + i];
+    for (let i = 0; i < watched.length; i++) {
+      arrivals[i] = courses[others.length + i]?.arrivalBytes ?? moving[others.length + i];
+    }
     for (const stage of stages) stage.step(moving);
     let total = 0;
     for (let i = 0; i < watched.length; i++) {
+      const course = courses[others.length + i];
       let bytes = 0;
-      for (const stage of stages) bytes += stage.heldBytes(others.length + i);
-      total += held[i] = bytes;
+      if (!course) for (const stage of stages) bytes += stage.heldBytes(others.length + i);
+      total += course ? course.backlogBytes() : bytes;
+      held[i] = course ? course.sinceOldestBytes() : bytes;
     }
     backlogs.add(total);
     meter.endSlot(arrivals, held);

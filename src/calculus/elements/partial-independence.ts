@@ -6,6 +6,11 @@
 import { largestWhere, minimise } from '../search.js';
 import { totalDeviationBytes } from './error-terms.js';
 
+/**
+ * | cross traffic | fluid       | redrawn     | kept        |
+ * | independent   | equation 20 | equation 19 | equation 24 |
+ * | correlated    | equation 23 | equation 22 | equation 25 |
+ */
 export interface PoissonTandem {
   readonly hopCount: number;
   readonly rateBytesPerSlot: number;
@@ -16,15 +21,6 @@ export interface PoissonTandem {
   readonly crossTraffic: 'independent' | 'correlated';
   /** `fluid` forwards every byte at once; the others wait for the whole packet. */
   readonly sizes: 'fluid' | 'redrawn' | 'kept';
-}
-
-const EQUATIONS = {
-  independent: { redrawn: 19, fluid: 20, kept: 24 },
-  correlated: { redrawn: 22, fluid: 23, kept: 25 },
-} as const;
-
-export function equationOf({ crossTraffic, sizes }: PoissonTandem): number {
-  return EQUATIONS[crossTraffic][sizes];
 }
 
 /** `count` error terms of exp(logFactor + theta (growth tau - x)) / tau^power each, for a time step tau. */
@@ -71,8 +67,15 @@ function throughRate({ packetsPerSlot, meanPacketBytes }: PoissonTandem, theta: 
   return theta * meanPacketBytes < 1 ? (packetsPerSlot * meanPacketBytes) / (1 - theta * meanPacketBytes) : Infinity;
 }
 
-/** The delay in slots that the tandem's equation gives for one choice of its free parameters. */
-export function delayAt(tandem: PoissonTandem, epsilon: number, parameters: TandemParameters): number {
+type Measure = 'backlogBytes' | 'delaySlots';
+
+/** What the tandem's equation gives for one choice of its free parameters. Theorem 2 gives the backlog with it. */
+export function boundAt(
+  tandem: PoissonTandem,
+  epsilon: number,
+  measure: Measure,
+  parameters: TandemParameters,
+): number {
   const { hopCount: hops, rateBytesPerSlot: capacity, crossTraffic, sizes } = tandem;
   const { theta, crossTheta, delta } = parameters;
   const hopRate = capacity - tandem.crossRate(crossTheta);
@@ -110,20 +113,20 @@ export function delayAt(tandem: PoissonTandem, epsilon: number, parameters: Tand
       ...atEveryHop(packetiser, hopTheta),
     ];
   }
-  return deviationAtBestStep(terms, epsilon) / pathRate;
+  return deviationAtBestStep(terms, epsilon) / (measure === 'delaySlots' ? pathRate : 1);
 }
 
 const TOLERANCE = 1e-3;
 
-/** The least delay in slots over the free parameters; infinite for an overloaded tandem. */
-export function partialIndependenceDelaySlots(tandem: PoissonTandem, epsilon: number): number {
+/** The least bound over the free parameters; infinite for an overloaded tandem. */
+export function partialIndependenceBound(tandem: PoissonTandem, epsilon: number, measure: Measure): number {
   const spare = (theta: number, crossTheta: number): number =>
     tandem.rateBytesPerSlot - tandem.crossRate(crossTheta) - throughRate(tandem, theta);
   const limit = (holds: (theta: number) => boolean): number => largestWhere(holds, 1 / tandem.meanPacketBytes);
   const least = (f: (x: number) => number, high: number): number =>
     high > 0 ? minimise(f, 0, high, TOLERANCE).value : Infinity;
   const overDelta = (theta: number, crossTheta: number): number => {
-    const at = (delta: number): number => delayAt(tandem, epsilon, { theta, crossTheta, delta });
+    const at = (delta: number): number => boundAt(tandem, epsilon, measure, { theta, crossTheta, delta });
     return slackCount(tandem) === 0 ? at(0) : least(at, spare(theta, crossTheta) / slackCount(tandem));
   };
   const thetaLimit = (crossTheta?: number): number => limit((theta) => spare(theta, crossTheta ?? theta) > 0);

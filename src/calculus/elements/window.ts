@@ -7,7 +7,8 @@ import { busyPeriodBytes, type RateLatency, type Tandem } from '../network/tande
 import { minimise } from '../search.js';
 import { logGeometricSum } from './error-terms.js';
 
-export interface Window {
+/** As in the model file. */
+interface Window {
   readonly sizeBytes: number;
   /** The fixed delay of the acknowledgements, besides their servers. */
   readonly feedbackSlots: number;
@@ -42,17 +43,21 @@ export interface Loop extends Tandem {
   readonly roundSigma: number;
 }
 
-/**
- * Where the other traffic's bounds for separate intervals multiply, the union bound over all rounds is a geometric
- * series. This is what it costs in bytes, when each slot of a round counts as `drain` bytes. It replaces
- * Corollary 7.12 and Theorem 7.16, whose bound grows with time, by one that holds in the steady state.
- */
-function roundsBytes({ servers, crossRho, window, roundSigma }: Loop, theta: number, drain: number): number {
+/** The logarithm of what one more round multiplies the union bound by, when each slot counts as `drain` bytes. */
+export function logRoundFactor({ servers, crossRho, window, roundSigma }: Loop, theta: number, drain: number): number {
   const lost = servers.reduce(
     (sum, server, hop) => sum + busyPeriodBytes(theta, server, drain + crossRho[hop]),
     roundSigma + drain * window.feedbackSlots,
   );
-  return logGeometricSum(theta * (window.sizeBytes - lost)) / theta;
+  return theta * (lost - window.sizeBytes);
+}
+
+/**
+ * Where the other traffic's bounds for separate intervals multiply, the union bound over all rounds is a geometric
+ * series. It replaces Corollary 7.12, and also Theorem 7.16, whose bound grows with time and has no steady state.
+ */
+function roundsBytes(loop: Loop, theta: number, drain: number): number {
+  return logGeometricSum(-logRoundFactor(loop, theta, drain)) / theta;
 }
 
 function passageBytes(loop: Loop, theta: number, epsilon: number, drainAt: (hop: number) => number): number {
@@ -79,5 +84,5 @@ export function loopDelaySlots(loop: Loop, theta: number, epsilon: number): numb
       (drain - rho) * servers[slowest].latencySlots +
       roundsBytes(loop, theta, drain)) /
     drain;
-  return minimise(slotsAt, rho, Math.min(windowRate(window, servers), ...leftover), 1e-5).value;
+  return Math.min(slotsAt(rho), minimise(slotsAt, rho, Math.min(windowRate(window, servers), ...leftover)).value);
 }

@@ -1,9 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import {
-  delayAt,
-  equationOf,
-  partialIndependenceDelaySlots,
-} from '../../../src/calculus/elements/partial-independence.js';
+import { boundAt, partialIndependenceBound } from '../../../src/calculus/elements/partial-independence.js';
 
 const EPSILON = 1e-9;
 const [CAPACITY, MU] = [12_500, 1 / 400];
@@ -22,7 +18,7 @@ function figure3(crossTraffic, sizes, hopCount, load = 0.75, throughShare = 0.5)
   };
 }
 
-const delay = (...setting) => partialIndependenceDelaySlots(figure3(...setting), EPSILON);
+const delay = (...setting) => partialIndependenceBound(figure3(...setting), EPSILON, 'delaySlots');
 const ascending = (values) => values.toSorted((a, b) => a - b);
 
 describe('the printed closed forms', () => {
@@ -30,7 +26,7 @@ describe('the printed closed forms', () => {
 
   it.each(['redrawn', 'fluid'])('equations 19 and 20 give epsilon at the computed delay: %s', (sizes) => {
     const tandem = figure3('independent', sizes, H);
-    const d = delayAt(tandem, EPSILON, { theta, crossTheta: theta, delta: 0 });
+    const d = boundAt(tandem, EPSILON, 'delaySlots', { theta, crossTheta: theta, delta: 0 });
     const rs = CAPACITY - tandem.crossRate(theta);
     const r = rs - tandem.packetsPerSlot / (MU - theta);
     const packet = sizes === 'fluid' ? 1 : MU / (MU - theta);
@@ -41,10 +37,10 @@ describe('the printed closed forms', () => {
     ['correlated', 'redrawn', 22],
     ['correlated', 'fluid', 23],
     ['independent', 'kept', 24],
-  ])('%s and %s is equation %i', (crossTraffic, sizes, equation) => {
+  ])('%s and %s is equation %i', (crossTraffic, sizes) => {
     const tandem = figure3(crossTraffic, sizes, H);
     const kept = sizes === 'kept';
-    const d = delayAt(tandem, EPSILON, { theta, crossTheta: kept ? theta : crossTheta, delta });
+    const d = boundAt(tandem, EPSILON, 'delaySlots', { theta, crossTheta: kept ? theta : crossTheta, delta });
     const rs = CAPACITY - tandem.crossRate(kept ? theta : crossTheta);
     const rate = rs - (H - 1) * delta;
     const r = rate - tandem.packetsPerSlot / (MU - theta);
@@ -57,7 +53,6 @@ describe('the printed closed forms', () => {
       (r / delta) ** (((H - 1) * theta) / alpha) *
       (other / theta) ** (theta / alpha);
     const printed = K * Math.exp((-theta * other * rate * d) / alpha);
-    expect(equationOf(tandem)).toBe(equation);
     expect(printed / EPSILON).toBeCloseTo(1, 6);
   });
 });

@@ -1,0 +1,49 @@
+/** Conditions on a question that several of the elements' methods share. */
+import type { Question, Refusal } from '../method.js';
+import type { Flow, NetworkModel, Server } from '../model.js';
+import { influences, serverBefore } from '../topology.js';
+import { flowsOf } from './allowances.js';
+
+/** The other flows at each server of the path. */
+export function crossFlows({ flows, path, influences }: Question): Flow[][] {
+  return path.map((server) => (influences.get(server) ?? []).filter((flow) => !flows.includes(flow)));
+}
+
+/** Refuses where traffic leaves the path and then affects it again, so that the flow's elements shape it unseen. */
+export function returningTraffic({ path, influences }: Question): Refusal | undefined {
+  for (const [server, flows] of influences) {
+    for (const flow of flows) {
+      const hop = path.findIndex((each) => each === serverBefore(flow, server));
+      if (hop >= 0 && path[hop + 1] !== server) {
+        return { reason: `flow "${flow.name}" leaves the path after "${path[hop].name}" and affects it again` };
+      }
+    }
+  }
+  return undefined;
+}
+
+/**
+ * Whether the flow's MGF bounds for separate intervals multiply. That is so for independent slots, for bounds that hold
+ * surely, and for two-state chains without negative correlation, whose transition matrix is positive semidefinite.
+ */
+export function boundsMultiply({ arrivals }: Flow): boolean {
+  if (arrivals.model === 'on-off') return arrivals.stayOn + arrivals.stayOff >= 1;
+  return ['constant', 'exponential', 'poisson', 'compound-poisson', 'token-bucket'].includes(arrivals.model);
+}
+
+/** The same question about changed copies of the flows, which have the same traffic. */
+export function rewritten(question: Question, servers: readonly Server[], change: (flow: Flow) => Flow): Question {
+  const originals = new Map(flowsOf(question).map((flow) => [change(flow), flow]));
+  const original = (flow: Flow): Flow => originals.get(flow) ?? flow;
+  const model: NetworkModel = { ...question.model, servers, flows: [...originals.keys()] };
+  const flows = model.flows.filter((flow) => question.flows.includes(original(flow)));
+  return {
+    ...question,
+    model,
+    flows,
+    path: flows[0].path,
+    influences: influences(model, flows),
+    traffic: (flow) => question.traffic(original(flow)),
+    source: (flow) => question.source(original(flow)),
+  };
+}
