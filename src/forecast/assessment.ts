@@ -1,7 +1,7 @@
 /** Chooses between the certified bound and the calibrated one. */
 import type { Tail } from '../calculus/link/tail.js';
 import { formatBytes } from '../support/format.js';
-import { CalibratedTail } from './calibration/calibrated-tail.js';
+import { CalibratedTail, type Recent } from './calibration/calibrated-tail.js';
 import type { DemandRecord } from './calibration/demand-record.js';
 import type { Basis, Note } from './report.js';
 import { type ModelBound, type Question, refutingBytes, type Selection } from './selection.js';
@@ -25,7 +25,7 @@ export interface Assessment {
 
 /** Why `auto` does not use a model that passed its checks, if it does not. */
 function passedOver(bound: ModelBound, calibrated: CalibratedTail, question: Question, rate: number): Note | undefined {
-  const [size, observed] = [bound.tail, calibrated].map((tail) => tail.backlogBytes(question.probability));
+  const [size, observed] = [bound.tail, calibrated.tail].map((tail) => tail.backlogBytes(question.probability));
   if (size > MOST_LOOSENESS * observed + NEGLIGIBLE_SLOTS * rate) {
     const outcome = size < Infinity ? `its bound of ${formatBytes(size, 'up')} is too loose` : 'it has no finite bound';
     return { code: 'certified-too-loose', message: `the ${bound.model} model fits, but ${outcome}` };
@@ -42,7 +42,7 @@ export function assess(
   selection: Selection,
   record: DemandRecord,
   question: Question,
-  widening: number,
+  recent: Recent,
 ): Assessment | undefined {
   const bound = selection.best(record.service);
   const certified: Assessment | undefined = bound && {
@@ -53,9 +53,17 @@ export function assess(
   };
   if (question.estimator !== 'auto' && question.estimator !== 'calibrated') return certified;
 
-  const calibrated = new CalibratedTail(record, widening);
+  const calibrated = new CalibratedTail(record, question.probability, recent);
   const note = bound && passedOver(bound, calibrated, question, record.service.rateBytesPerSlot);
   if (certified && !note) return certified;
-  const parameters = { tailIndex: calibrated.tailIndex, widening };
-  return { basis: 'calibrated', model: 'calibrated', method: 'replay', tail: calibrated, parameters, calibrated, note };
+  const parameters = { tailShape: calibrated.shape, widening: recent.widening };
+  return {
+    basis: 'calibrated',
+    model: 'calibrated',
+    method: 'replay',
+    tail: calibrated.tail,
+    parameters,
+    calibrated,
+    note,
+  };
 }

@@ -17,6 +17,8 @@ export interface BacktestScore {
   readonly meanBoundBytes?: number;
   /** Pinball loss over that of the rolling quantile, on the same slots. Below 1 beats it. */
   readonly relativeLoss?: number;
+  /** Why its last forecast did not have the status `ok`. */
+  readonly lastReason?: string;
 }
 
 export interface BacktestResult {

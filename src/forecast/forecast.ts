@@ -4,6 +4,7 @@ import { lesserOf, NO_BOUND, remembered, startingFrom, type Tail } from '../calc
 import { formatProbability, formatRate, formatSeconds } from '../support/format.js';
 import { NS_PER_SECOND } from '../support/units.js';
 import { assess, type Assessment } from './assessment.js';
+import type { Recent } from './calibration/calibrated-tail.js';
 import type { DemandRecord } from './calibration/demand-record.js';
 import type { Forecast, Note, SamplePathBound, SloOutlook, Status, TailPoint } from './report.js';
 import type { ModelBound, Question, Selection } from './selection.js';
@@ -15,6 +16,15 @@ export const MARGIN_SLOTS = 2;
 /** A calibrated bound is well supported once the record would have shown this many exceedances. */
 const SUPPORTING_EXCEEDANCES = 10;
 
+export interface QueueSettings extends LinkSettings {
+  /** Other traffic that may be served first in any case. It adds to the margin. */
+  readonly blockingBytes?: number;
+}
+
+function marginAt({ blockingBytes = 0 }: QueueSettings, rateBytesPerSlot: number): number {
+  return MARGIN_SLOTS * rateBytesPerSlot + blockingBytes;
+}
+
 export interface Evidence {
   readonly selection: Selection;
   readonly question: Question;
@@ -23,8 +33,7 @@ export interface Evidence {
   /** With the span of the sample path as its horizon. */
   readonly spanRecord?: DemandRecord;
   readonly whatIf?: WhatIf;
-  /** The feedback factor on calibrated bounds. */
-  readonly widening: number;
+  readonly recent: Recent;
 }
 
 /** A forecast, and the tail behind it: from the present backlog, without margin and alpha. */
@@ -33,9 +42,15 @@ export interface Outlook {
   readonly tail?: Tail;
 }
 
-export function noForecast(settings: LinkSettings, rateBytesPerSlot: number, status: Status, reason: string): Forecast {
-  const marginSeconds = (MARGIN_SLOTS * settings.slotNs) / NS_PER_SECOND;
-  const marginBytes = MARGIN_SLOTS * rateBytesPerSlot;
+export function noForecast(
+  settings: QueueSettings,
+  rateBytesPerSlot: number,
+  status: Status,
+  reason: string,
+): Forecast {
+  const marginBytes = marginAt(settings, rateBytesPerSlot);
+  const marginSlots = settings.blockingBytes && rateBytesPerSlot > 0 ? marginBytes / rateBytesPerSlot : MARGIN_SLOTS;
+  const marginSeconds = (marginSlots * settings.slotNs) / NS_PER_SECOND;
   return { status, reason, marginBytes, marginSeconds, slos: [], tailCurve: [], parameters: {}, checks: [], notes: [] };
 }
 
@@ -44,11 +59,11 @@ function fromNow(record: DemandRecord, tail: Tail): Tail {
   return record.service.horizonSlots === Infinity ? tail : startingFrom(record.queue.backlogBytes, tail);
 }
 
-export function violationProbability(tail: Tail, alpha: number, slottedBytes: number): number {
+function violationProbability(tail: Tail, alpha: number, slottedBytes: number): number {
   return slottedBytes < 0 ? 1 : Math.min(1, alpha + tail.probability(slottedBytes));
 }
 
-export function tailCurveOf(tail: Tail, { epsilon, alpha }: LinkSettings, marginBytes: number): TailPoint[] {
+function tailCurveOf(tail: Tail, { epsilon, alpha }: LinkSettings, marginBytes: number): TailPoint[] {
   const step = Math.max(0.5, Math.ceil(-Math.log10(alpha)) / 10);
   const grid = Array.from({ length: 10 }, (_, i) => Number((10 ** (-step * (i + 1))).toPrecision(1)));
   return [...new Set([...grid, epsilon, 2 * alpha])]
@@ -71,16 +86,16 @@ function targetsOf({
   return targets;
 }
 
-function sloOutlooks(settings: LinkSettings, evidence: Evidence, tail: Tail): SloOutlook[] {
-  const { selection, question, meanBytesPerSlot, whatIf, widening } = evidence;
+function sloOutlooks(settings: QueueSettings, evidence: Evidence, tail: Tail): SloOutlook[] {
+  const { selection, question, meanBytesPerSlot, whatIf, recent } = evidence;
   const present = question.service.rateBytesPerSlot;
   return targetsOf(settings).map(([slo, thresholdAt]) => {
     const slack = (record: DemandRecord): number => {
       const { rateBytesPerSlot: rate, horizonSlots } = record.service;
-      const room = thresholdAt(rate) - MARGIN_SLOTS * rate;
+      const room = thresholdAt(rate) - marginAt(settings, rate);
       if (room < 0 || !(question.probability > 0) || (horizonSlots === Infinity && rate <= meanBytesPerSlot))
         return -Infinity;
-      const there = assess(selection, record, question, widening)?.tail ?? NO_BOUND;
+      const there = assess(selection, record, question, recent)?.tail ?? NO_BOUND;
       return room - fromNow(record, there).backlogBytes(question.probability);
     };
     // A rate that meets the target over a short horizon is still no use if the traffic outruns it.
@@ -89,7 +104,7 @@ function sloOutlooks(settings: LinkSettings, evidence: Evidence, tail: Tail): Sl
     return {
       slo,
       thresholdBytes,
-      violationProbability: violationProbability(tail, settings.alpha, thresholdBytes - MARGIN_SLOTS * present),
+      violationProbability: violationProbability(tail, settings.alpha, thresholdBytes - marginAt(settings, present)),
       requiredRateBytesPerSecond: required && (required * NS_PER_SECOND) / settings.slotNs,
     };
   });
@@ -107,19 +122,19 @@ function certifiedExtremes(bound: ModelBound, { service }: DemandRecord): Tail |
   return extremeValueTails.get(bound);
 }
 
-function samplePathOf(settings: LinkSettings, evidence: Evidence, main: Assessment): SamplePathBound | undefined {
-  const { selection, question, record, spanRecord, widening } = evidence;
+function samplePathOf(settings: QueueSettings, evidence: Evidence, main: Assessment): SamplePathBound | undefined {
+  const { selection, question, record, spanRecord, recent } = evidence;
   if (!spanRecord) return undefined;
   const { rateBytesPerSlot, horizonSlots: span } = spanRecord.service;
   // The span keeps the basis of the main bound, so that one label is true of both.
   const estimator = main.certified?.model ?? 'calibrated';
-  const each = spanRecord === record ? main : assess(selection, spanRecord, { ...question, estimator }, widening);
+  const each = spanRecord === record ? main : assess(selection, spanRecord, { ...question, estimator }, recent);
   const certified = main.certified && each?.certified;
   const calibrated = main.calibrated && each?.calibrated;
   if (!each) return undefined;
-  const extremes = certified ? certifiedExtremes(certified, spanRecord) : calibrated?.overSpan(span);
+  const extremes = certified ? certifiedExtremes(certified, spanRecord) : calibrated?.overHorizon();
   const tails = [booleTail(each.tail, span), extremes ?? NO_BOUND].map((tail) => fromNow(spanRecord, tail));
-  const marginBytes = MARGIN_SLOTS * rateBytesPerSlot;
+  const marginBytes = marginAt(settings, rateBytesPerSlot);
   const [boole, extreme] = tails.map((tail) => tail.backlogBytes(question.probability) + marginBytes);
   const { bufferBytes, alpha, slotNs } = settings;
   return {
@@ -135,7 +150,7 @@ function samplePathOf(settings: LinkSettings, evidence: Evidence, main: Assessme
 }
 
 function notesOn(
-  settings: LinkSettings,
+  settings: QueueSettings,
   evidence: Evidence,
   assessment: Assessment,
   slos: readonly SloOutlook[],
@@ -155,7 +170,7 @@ function notesOn(
   }
   const rate = evidence.question.service.rateBytesPerSlot;
   for (const { slo, thresholdBytes } of slos) {
-    if (thresholdBytes > MARGIN_SLOTS * rate) continue;
+    if (thresholdBytes > marginAt(settings, rate)) continue;
     // A slot of a tenth of the target leaves most of it for the queue.
     const slot = formatSeconds(((thresholdBytes / rate) * settings.slotNs) / NS_PER_SECOND / 10);
     const message = `the ${slo} target is within the margin for bursts inside a slot; a slot of ${slot} or less would do`;
@@ -164,7 +179,7 @@ function notesOn(
   return notes;
 }
 
-function statusOf(settings: LinkSettings, evidence: Evidence, isFinite: boolean): Pick<Forecast, 'status' | 'reason'> {
+function statusOf(settings: QueueSettings, evidence: Evidence, isFinite: boolean): Pick<Forecast, 'status' | 'reason'> {
   const { meanBytesPerSlot, question } = evidence;
   if (meanBytesPerSlot >= question.service.rateBytesPerSlot) {
     const mean = formatRate((meanBytesPerSlot * NS_PER_SECOND) / settings.slotNs);
@@ -178,12 +193,12 @@ function statusOf(settings: LinkSettings, evidence: Evidence, isFinite: boolean)
   return { status: 'insufficient-data', reason };
 }
 
-export function outlookOf(settings: LinkSettings, evidence: Evidence): Outlook {
-  const { selection, question, record, meanBytesPerSlot, widening } = evidence;
+export function outlookOf(settings: QueueSettings, evidence: Evidence): Outlook {
+  const { selection, question, record, meanBytesPerSlot, recent } = evidence;
   const { rateBytesPerSlot: rate, horizonSlots } = record.service;
   const { checks } = selection;
   const blank = noForecast(settings, rate, 'model-rejected', checks[0]?.reason ?? '');
-  const assessment = question.probability > 0 ? assess(selection, record, question, widening) : undefined;
+  const assessment = question.probability > 0 ? assess(selection, record, question, recent) : undefined;
   const isStable = meanBytesPerSlot < rate;
 
   if (!assessment && question.probability > 0 && isStable) {

@@ -1,4 +1,6 @@
 import { NS_PER_SECOND } from '../support/units.js';
+import { ShadowQueue } from './calibration/shadow-queue.js';
+import type { Recording } from './recording.js';
 import type { HistoryPoint, LinkReport } from './report.js';
 
 const FIELDS = 4;
@@ -37,4 +39,41 @@ export class History {
       return { seconds, boundBytes: known(bound), shadowBytes: known(shadow), realBytes: known(real) };
     });
   }
+}
+
+const MOST_PLOTTED_POINTS = 1000;
+
+/** Merges neighbours down to what a plot can show. It keeps the largest backlog and the least bound, to hide no miss. */
+export function thinned(points: readonly HistoryPoint[]): HistoryPoint[] {
+  const size = Math.ceil(points.length / MOST_PLOTTED_POINTS);
+  return Array.from({ length: Math.ceil(points.length / size) }, (_, i) => {
+    const group = points.slice(i * size, (i + 1) * size);
+    const bounds = group.flatMap(({ boundBytes }) => boundBytes ?? []);
+    return {
+      seconds: group[group.length - 1].seconds,
+      boundBytes: bounds.length > 0 ? Math.min(...bounds) : undefined,
+      shadowBytes: Math.max(...group.map(({ shadowBytes = 0 }) => shadowBytes)),
+    };
+  });
+}
+
+/** A recording's shadow queue through time, under one bound. */
+export function replayHistory(
+  { slots, slotNs }: Recording,
+  rateBytesPerSecond: number,
+  boundBytes?: number,
+): HistoryPoint[] {
+  const queue = new ShadowQueue((rateBytesPerSecond * slotNs) / NS_PER_SECOND);
+  const size = Math.ceil(slots.bytes.length / MOST_PLOTTED_POINTS);
+  const points: HistoryPoint[] = [];
+  for (let start = 0; start < slots.bytes.length; start += size) {
+    const stretch = slots.bytes.subarray(start, start + size);
+    let shadowBytes = 0;
+    for (const bytes of stretch) {
+      queue.serve(bytes);
+      shadowBytes = Math.max(shadowBytes, queue.backlogBytes);
+    }
+    points.push({ seconds: ((start + stretch.length) * slotNs) / NS_PER_SECOND, boundBytes, shadowBytes });
+  }
+  return points;
 }

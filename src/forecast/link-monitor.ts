@@ -4,24 +4,24 @@ import { largestOf, sumOf } from '../support/arrays.js';
 import { formatRate } from '../support/format.js';
 import { NS_PER_SECOND } from '../support/units.js';
 import type { SlotBatch } from '../windows/slots.js';
+import { type ClassMonitor, classMonitors } from './classes.js';
 import { clippingNote } from './clipping.js';
 import { envelopeOf } from './measured-arrivals.js';
 import { PEAK_TOLERANCE, type Sample } from './models.js';
-import { type Mode, QueueForecaster } from './queue-forecaster.js';
+import { type Mode, QueueForecaster, REFIT_SHARE } from './queue-forecaster.js';
 import type { Envelope, LinkReport, Note } from './report.js';
 import type { LinkSettings } from './settings.js';
 
-/** The window is searched for clipping, and the envelope fitted, once this share of it is new. */
-const SURVEY_SHARE = 1 / 16;
-
 export class LinkMonitor {
   private readonly queue: QueueForecaster;
+  private readonly classes: ClassMonitor[];
   private rateBytesPerSecond?: number;
   private peakBytesPerSecond?: number;
   private nextSlot = 0;
   private arrivedBytes = 0;
   private realBacklogBytes?: number;
   private realPeakBytes?: number;
+  /** What is read off the whole window, as seldom as the models are fitted. */
   private survey?: { dueInSlots: number; notes: Note[]; envelope?: Envelope };
 
   constructor(
@@ -29,6 +29,7 @@ export class LinkMonitor {
     mode: Mode,
   ) {
     this.queue = new QueueForecaster(settings, mode);
+    this.classes = classMonitors(settings, mode);
     this.learn({ kind: 'capacity' });
   }
 
@@ -39,14 +40,15 @@ export class LinkMonitor {
     [this.rateBytesPerSecond, this.peakBytesPerSecond] = [rate, peak];
     if (rate === undefined) return;
     const perSlot = (bytesPerSecond: number): number => (bytesPerSecond * this.settings.slotNs) / NS_PER_SECOND;
-    this.queue.setCapacity({ rateBytesPerSlot: perSlot(rate), peakBytesPerSlot: peak && perSlot(peak) });
+    const capacity = { rateBytesPerSlot: perSlot(rate), peakBytesPerSlot: peak && perSlot(peak) };
+    for (const queue of [this.queue, ...this.classes]) queue.setCapacity(capacity);
     this.survey = undefined;
   }
 
   add(batch: SlotBatch): void {
     const { firstSlot, bytes, realBacklogBytes } = batch;
     this.skipTo(firstSlot);
-    this.queue.add(firstSlot, batch);
+    for (const queue of [this.queue, ...this.classes]) queue.add(firstSlot, batch);
     this.nextSlot = firstSlot + bytes.length;
     this.arrivedBytes += sumOf(bytes);
     this.realBacklogBytes = realBacklogBytes?.at(-1);
@@ -56,26 +58,22 @@ export class LinkMonitor {
 
   report(slot: number): LinkReport {
     this.skipTo(slot);
-    const { forecast, load, shadowBacklogBytes, shadowPeakBytes, audit, samplePathAudit } = this.queue.report(slot);
+    const { queue } = this.queue.report(slot);
     const sample = this.queue.sample();
     if (!(this.survey && this.survey.dueInSlots > 0)) this.survey = this.surveyed(sample);
     const { rateBytesPerSecond, peakBytesPerSecond, arrivedBytes, realBacklogBytes, realPeakBytes } = this;
     this.realPeakBytes = undefined;
     return {
       slot,
-      forecast: { ...forecast, notes: [...this.survey.notes, ...forecast.notes] },
-      load,
-      shadowBacklogBytes,
-      shadowPeakBytes,
-      audit,
-      samplePathAudit,
+      ...queue,
+      forecast: { ...queue.forecast, notes: [...this.survey.notes, ...queue.forecast.notes] },
       rateBytesPerSecond,
       peakBytesPerSecond,
       windowFill: sample.bytes.length / this.settings.windowSlots,
       arrivedBytes,
       realBacklogBytes,
       realPeakBytes,
-      classes: [],
+      classes: this.classes.map((each, i) => ({ name: this.settings.classes[i].name, ...each.report(slot, queue) })),
       envelope: this.survey.envelope,
     };
   }
@@ -83,7 +81,7 @@ export class LinkMonitor {
   /** Across a short gap the window is joined up and the shadow queue keeps its backlog. A long one outdates both. */
   private skipTo(slot: number): void {
     if (slot - this.nextSlot < this.settings.windowSlots) return;
-    this.queue.forget();
+    for (const queue of [this.queue, ...this.classes]) queue.forget();
     this.survey = undefined;
     this.nextSlot = slot;
   }
@@ -105,7 +103,7 @@ export class LinkMonitor {
       });
     }
     return {
-      dueInSlots: sample.bytes.length * SURVEY_SHARE,
+      dueInSlots: sample.bytes.length * REFIT_SHARE,
       notes,
       envelope: exportEnvelope ? envelopeOf(sample, { estimator, alpha, rateBytesPerSlot }) : undefined,
     };

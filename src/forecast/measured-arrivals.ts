@@ -5,6 +5,7 @@ import { meanOf } from '../support/arrays.js';
 import { NS_PER_SECOND } from '../support/units.js';
 import { assess } from './assessment.js';
 import { calibratedArrivals } from './calibration/calibrated-arrivals.js';
+import { NOTHING_RECENT } from './calibration/calibrated-tail.js';
 import { DemandRecord } from './calibration/demand-record.js';
 import type { Sample } from './models.js';
 import { LEAST_SLOTS } from './queue-forecaster.js';
@@ -38,7 +39,7 @@ export function fitSample(sample: Sample, { estimator, alpha, rateBytesPerSlot }
   const service = { rateBytesPerSlot, horizonSlots: Infinity };
   const question = { estimator, method: 'best', alpha, probability: alpha, service, needsMgf: true } as const;
   const selection = new Selection(sample, question);
-  const assessment = assess(selection, new DemandRecord(service).add(bytes), question, 1);
+  const assessment = assess(selection, new DemandRecord(service).add(bytes), question, NOTHING_RECENT);
   if (!assessment) return { status: 'model-rejected', reason: selection.checks[0].reason! };
   const fit = assessment.certified?.fit;
   const arrivals = fit && 'arrivals' in fit ? fit.arrivals : calibratedArrivals(bytes, alpha);

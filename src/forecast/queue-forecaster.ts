@@ -1,24 +1,25 @@
 /** Follows one queue through time: its window, shadow queue, audit and forecasts. */
+import type { Tail } from '../calculus/link/tail.js';
 import { meanOf } from '../support/arrays.js';
 import { NS_PER_SECOND } from '../support/units.js';
 import { SlidingWindow } from '../windows/sliding-window.js';
 import type { Slots } from '../windows/slots.js';
 import { Auditor } from './audit.js';
+import { RECENT_SHARE_OF_HORIZON } from './calibration/calibrated-tail.js';
 import { DemandRecord } from './calibration/demand-record.js';
 import { Feedback } from './calibration/feedback.js';
-import { noForecast, type Outlook, outlookOf } from './forecast.js';
+import { noForecast, type Outlook, outlookOf, type QueueSettings } from './forecast.js';
 import { PEAK_TOLERANCE, type Sample } from './models.js';
 import type { QueueReport } from './report.js';
 import { type Question, refutingBytes, Selection } from './selection.js';
-import type { LinkSettings } from './settings.js';
 import { RateLadder, replayed } from './what-if.js';
 
 /** No forecast is made from fewer slots. */
 export const LEAST_SLOTS = 100;
-/** The calibrated record fades by a factor of e over this many windows. */
-const MEMORY_WINDOWS = 10;
+/** The calibrated record fades by a factor of e over one window, or over this many horizons if that is longer. */
+const LEAST_MEMORY_HORIZONS = 20;
 /** Models are checked and fitted again once this share of the window is new, or sooner if the traffic refutes them. */
-const REFIT_SHARE = 1 / 16;
+export const REFIT_SHARE = 1 / 16;
 const REPLAY_CHUNK_SLOTS = 8192;
 
 export interface Capacity {
@@ -39,12 +40,13 @@ export class QueueForecaster {
   private shadowPeakBytes = 0;
 
   constructor(
-    private readonly settings: LinkSettings,
+    private readonly settings: QueueSettings,
     private readonly mode: Mode,
   ) {
     this.window = new SlidingWindow(settings.windowSlots);
-    this.feedback = new Feedback(settings.epsilon);
-    this.auditor = new Auditor(settings.horizonSlots ?? settings.refreshSlots);
+    const spanSlots = settings.horizonSlots ?? settings.refreshSlots;
+    this.feedback = new Feedback(settings.epsilon, spanSlots);
+    this.auditor = new Auditor(spanSlots);
     if (settings.samplePathSlots) this.spanAuditor = new Auditor(settings.samplePathSlots);
   }
 
@@ -55,7 +57,8 @@ export class QueueForecaster {
   /** The record of another rate says nothing of this one, so it starts again from the window. */
   setCapacity(capacity: Capacity): void {
     const { horizonSlots = Infinity, samplePathSlots, windowSlots, sloDelaySeconds, bufferBytes } = this.settings;
-    const memorySlots = this.mode === 'live' ? MEMORY_WINDOWS * windowSlots : Infinity;
+    const liveMemorySlots = Math.max(windowSlots, LEAST_MEMORY_HORIZONS * (this.settings.horizonSlots ?? 0));
+    const memorySlots = this.mode === 'live' ? liveMemorySlots : Infinity;
     const { bytes } = this.window.slots();
     const recordOver = (slots: number): DemandRecord =>
       new DemandRecord({ rateBytesPerSlot: capacity.rateBytesPerSlot, horizonSlots: slots }, memorySlots).add(bytes);
@@ -104,7 +107,7 @@ export class QueueForecaster {
   }
 
   /** Makes the forecast that starts at `slot`, and puts it under audit. */
-  report(slot: number): QueueReport & Outlook {
+  report(slot: number): { queue: QueueReport; tail?: Tail } {
     const sample = this.sample();
     const meanBytesPerSlot = meanOf(sample.bytes);
     const { forecast, tail } = this.outlook(sample, meanBytesPerSlot);
@@ -114,15 +117,15 @@ export class QueueForecaster {
     const shadow = sample.bytes.length > 0 ? this.shadow : undefined;
     const { shadowPeakBytes } = this;
     this.shadowPeakBytes = 0;
-    return {
+    const queue = {
       forecast,
-      tail,
       load: shadow && meanBytesPerSlot / shadow.capacity.rateBytesPerSlot,
       shadowBacklogBytes: shadow?.record.queue.backlogBytes,
       shadowPeakBytes: shadow && shadowPeakBytes,
       audit: this.auditor.bySlot(),
       samplePathAudit: this.spanAuditor?.bySpan(),
     };
+    return { queue, tail };
   }
 
   private outlook(sample: Sample, meanBytesPerSlot: number): Outlook {
@@ -139,6 +142,7 @@ export class QueueForecaster {
     }
     const { estimator, method, epsilon, alpha } = settings;
     const question = { estimator, method, alpha, probability: epsilon - alpha, service: record.service };
+    const recentSlots = Math.ceil((settings.horizonSlots ?? 1) * RECENT_SHARE_OF_HORIZON);
     return outlookOf(settings, {
       selection: this.selectionFor(sample, question, record),
       question,
@@ -146,7 +150,7 @@ export class QueueForecaster {
       record,
       spanRecord,
       whatIf: this.mode === 'live' ? ladder : replayed(sample.bytes, record.service),
-      widening: this.feedback.factor,
+      recent: { widening: this.feedback.widening, bytesPerSlot: meanOf(sample.bytes.subarray(-recentSlots)) },
     });
   }
 

@@ -22,7 +22,7 @@ export function calibratedArrivals(bytes: Float64Array, probability: number): Ar
     const rateBytesPerSlot = mean * (1 + headroom);
     const record = new DemandRecord({ rateBytesPerSlot, horizonSlots: Infinity }).add(bytes);
     rates.push(rateBytesPerSlot);
-    backlogs.push(new CalibratedTail(record, 1).backlogBytes(probability));
+    backlogs.push(new CalibratedTail(record, probability).tail.backlogBytes(probability));
   }
   // Noise in the estimates must not let a slower queue look shorter than a faster one.
   for (let i = backlogs.length - 2; i >= 0; i--) backlogs[i] = Math.max(backlogs[i], backlogs[i + 1]);

@@ -1,61 +1,72 @@
 import type { Tail } from '../../calculus/link/tail.js';
 import { leastWhere } from '../../calculus/search.js';
-import { DEMAND_GRID, type DemandRecord } from './demand-record.js';
+import type { DemandRecord } from './demand-record.js';
+import { buildUpReachedBy, RecordCurve } from './record-curve.js';
 
-const ANCHOR_PEAKS = 12;
+/** What the latest traffic adds to the record. */
+export interface Recent {
+  /** The feedback factor. */
+  readonly widening: number;
+  /** The mean over the last twentieth of a horizon. */
+  readonly bytesPerSlot: number;
+}
 
-/** The tail of the build-up, read from a record and extrapolated past its largest busy periods. */
-export class CalibratedTail implements Tail {
-  readonly rememberedSlots: number;
-  readonly tailIndex: number;
-  private readonly anchor: number;
-  private readonly anchorShare: number;
-  private readonly anchorPeaks: number;
-  private readonly scale: number;
-  private readonly rate: number;
-  readonly largestBytes: number;
+export const RECENT_SHARE_OF_HORIZON = 1 / 20;
+export const NOTHING_RECENT: Recent = { widening: 1, bytesPerSlot: 0 };
+/** A build-up counts as a surge once it reaches this share of the bound. */
+const SURGE_SHARE = 0.5;
 
-  constructor(record: DemandRecord, factor: number) {
-    const { edges } = DEMAND_GRID;
-    const { slots, peaks, weight, openPeak, service } = record;
-    this.rate = service.rateBytesPerSlot;
-    this.rememberedSlots = slots.reduce((a, b) => a + b) / weight;
-    let [count, logs, above, bin, largest] = [0, 0, 0, edges.length - 1, 0];
-    for (; bin > 0; bin--) {
-      const here = peaks[bin] / weight + (bin === openPeak ? 1 : 0);
-      above += slots[bin] / weight;
-      if (count < 0.5) largest = edges[bin];
-      if (count + here >= ANCHOR_PEAKS) break;
-      count += here;
-      logs += here * Math.log(edges[bin]);
-    }
-    this.largestBytes = Math.max(0, largest - 1) * this.rate;
-    this.anchor = edges[bin];
-    this.anchorPeaks = ANCHOR_PEAKS;
-    this.anchorShare = above / this.rememberedSlots;
-    this.tailIndex = Math.min(0.5, (logs - count * Math.log(this.anchor)) / ANCHOR_PEAKS);
-    this.scale =
-      1.3 * factor * Math.max(1, service.horizonSlots === Infinity ? 1 : service.horizonSlots / record.slotsSeen);
+function tailOf(backlogBytes: (probability: number) => number): Tail {
+  const probability = (bytes: number): number => leastWhere((p) => p >= 1 || backlogBytes(p) <= bytes, 1e-3, 1e-4);
+  return { backlogBytes, probability: (bytes) => Math.min(1, probability(bytes)) };
+}
+
+/** The tail of what builds up in a queue, from its record and no model. */
+export class CalibratedTail {
+  readonly tail: Tail;
+  private readonly curve: RecordCurve;
+  private readonly scaleBytes: number;
+
+  /** `probability` is the one that the user asks for, by which a surge is judged. */
+  constructor(
+    private readonly record: DemandRecord,
+    probability: number,
+    recent = NOTHING_RECENT,
+  ) {
+    const { longMemory, slotsSeen, service } = record;
+    const { rateBytesPerSlot, horizonSlots } = service;
+    const curve = (this.curve = new RecordCurve(record, 'slots'));
+    // A horizon longer than the record can build up as much as that many records in a row.
+    const stretch = horizonSlots < Infinity ? Math.max(1, horizonSlots / slotsSeen) : 1;
+    // The long memory is taken as full from the start, so a burst counts there only as often as it has come back.
+    const recorded = (p: number): number =>
+      Math.max(curve.buildUp(p), longMemory ? buildUpReachedBy(longMemory, p * longMemory.memorySlots) : 0);
+    // The record knows nothing of a surge beyond what it has seen, so that is assumed to last for the whole horizon.
+    const isSurging =
+      horizonSlots < Infinity && record.buildUpBytes > SURGE_SHARE * recorded(probability) * rateBytesPerSlot;
+    const surgeBytes = isSurging ? (recent.bytesPerSlot - rateBytesPerSlot) * horizonSlots : 0;
+    this.scaleBytes = recent.widening * stretch * rateBytesPerSlot;
+    this.tail = tailOf((p) => Math.max(this.scaleBytes * recorded(p), surgeBytes * (1 - p)));
   }
 
-  backlogBytes(probability: number): number {
-    const demand = this.anchor * (this.anchorShare / probability) ** this.tailIndex;
-    return this.scale * Math.max(0, demand - 1) * this.rate;
+  get rememberedSlots(): number {
+    return this.curve.rememberedSlots;
   }
 
-  probability(bytes: number): number {
-    return Math.min(
-      1,
-      leastWhere((p) => p >= 1 || this.backlogBytes(p) <= bytes, 1e-3),
-    );
+  /** 0 for an exponential tail, and up to 0.5 for a heavy one. */
+  get shape(): number {
+    return this.curve.tail.shape;
   }
 
-  /** The tail of the largest build-up in a span. */
-  overSpan(spanSlots: number): Tail {
-    const ratio = Math.max(1, (spanSlots * this.anchorPeaks) / this.rememberedSlots / this.anchorShare);
-    return {
-      backlogBytes: (probability) => this.backlogBytes(probability / ratio),
-      probability: (bytes) => Math.min(1, ratio * this.probability(bytes)),
-    };
+  /** The largest build-up that has not faded. */
+  get largestBytes(): number {
+    return buildUpReachedBy(this.record.slots, 0.5) * this.record.service.rateBytesPerSlot;
+  }
+
+  /** The tail of the largest build-up in the horizon, by how often busy periods peak that high. */
+  overHorizon(): Tail {
+    const peaks = new RecordCurve(this.record, 'peaks');
+    const { horizonSlots } = this.record.service;
+    return tailOf((p) => Math.max(this.tail.backlogBytes(p), this.scaleBytes * peaks.buildUp(p / horizonSlots)));
   }
 }

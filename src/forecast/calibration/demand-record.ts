@@ -1,60 +1,58 @@
 import type { Service } from '../../calculus/link/tail.js';
-import { GeometricGrid } from '../../support/geometric-grid.js';
+import { DEMAND_GRID, FadingHistogram } from './fading-histogram.js';
 import { ShadowQueue } from './shadow-queue.js';
 
-/** In slots of service. */
-export const DEMAND_GRID = new GeometricGrid(-6, 34, 4);
-const RESCALE_AT = 1e30;
+/** The long memory lasts this many times the recent one. */
+const LONG_MEMORY_FACTOR = 24;
 
-/**
- * What a shadow queue has been through, in constant memory: histograms of the demand of every slot, and of the peak
- * of every busy period. Old entries fade, by a factor of e every `memorySlots`.
- */
+/** What a shadow queue has been through, in constant space. With no `memorySlots` it forgets nothing. */
 export class DemandRecord {
   readonly queue: ShadowQueue;
+  /** The demand of every slot, and the peak demand of every busy period. A slot that leaves no backlog ends one. */
+  readonly slots: FadingHistogram;
+  readonly peaks: FadingHistogram;
+  /** The demand of every slot again, for bursts that recur less often than the recent memory lasts. */
+  readonly longMemory?: FadingHistogram;
   slotsSeen = 0;
-  /** Counts by bin of `DEMAND_GRID`, in units of `weight`. */
-  readonly slots = new Float64Array(DEMAND_GRID.edges.length);
-  readonly peaks = new Float64Array(DEMAND_GRID.edges.length);
-  /** What the newest entry counts for. Raising it fades all earlier ones at once. */
-  weight = 1;
   /** The bin of the peak so far of the busy period under way, or -1. */
   openPeak = -1;
-  private readonly growth: number;
+  /** What has built up within the last horizon. */
+  buildUpBytes = 0;
 
   constructor(
     readonly service: Service,
     memorySlots = Infinity,
   ) {
     this.queue = new ShadowQueue(service.rateBytesPerSlot, service.horizonSlots);
-    this.growth = Math.exp(1 / memorySlots);
+    this.slots = new FadingHistogram(memorySlots);
+    this.peaks = new FadingHistogram(memorySlots);
+    if (memorySlots < Infinity) this.longMemory = new FadingHistogram(LONG_MEMORY_FACTOR * memorySlots);
   }
 
   /** `backlogs`, if given, receives the backlog after each slot. */
   add(bytes: Float64Array, backlogs?: Float64Array): this {
-    const { queue, slots, peaks, growth } = this;
+    const { queue, slots, peaks, longMemory } = this;
     const rate = queue.rateBytesPerSlot;
+    let demand = this.buildUpBytes + rate;
     for (let i = 0; i < bytes.length; i++) {
-      const demand = queue.serve(bytes[i]);
+      demand = queue.serve(bytes[i]);
       if (backlogs) backlogs[i] = queue.backlogBytes;
       const bin = DEMAND_GRID.binOf(demand / rate);
-      slots[bin] += this.weight *= growth;
+      if (longMemory) {
+        slots.passSlot();
+        peaks.passSlot();
+        longMemory.passSlot();
+        longMemory.add(bin);
+      }
+      slots.add(bin);
       if (bin > this.openPeak) this.openPeak = bin;
       if (demand <= rate) {
-        peaks[this.openPeak] += this.weight;
+        peaks.add(this.openPeak);
         this.openPeak = -1;
       }
-      if (this.weight > RESCALE_AT) this.rescale();
     }
+    this.buildUpBytes = Math.max(0, demand - rate);
     this.slotsSeen += bytes.length;
     return this;
-  }
-
-  private rescale(): void {
-    for (let bin = 0; bin < this.slots.length; bin++) {
-      this.slots[bin] /= this.weight;
-      this.peaks[bin] /= this.weight;
-    }
-    this.weight = 1;
   }
 }

@@ -1,0 +1,57 @@
+/** `statnc analyze`: one bound from a whole recording. */
+import type { Command } from 'commander';
+import { analyzeRecording } from '../../forecast/analysis.js';
+import { replayHistory } from '../../forecast/history.js';
+import { recordSlots } from '../../forecast/recording.js';
+import type { QueueReport } from '../../forecast/report.js';
+import { NS_PER_SECOND } from '../../support/units.js';
+import { describeLink } from '../describe-link.js';
+import { addFileCommandFlags, type FileCommandFlags, openLink, writeReport } from '../link-input.js';
+import { printJson, warn } from '../output.js';
+
+function queueJson({ forecast, load, shadowPeakBytes }: QueueReport): object {
+  const { status, basis = null, method = null, backlogBytes = null, delaySeconds = null, ...rest } = forecast;
+  return { status, basis, method, backlogBytes, delaySeconds, ...rest, load, shadowPeakBytes };
+}
+
+async function analyze(paths: string[], flags: FileCommandFlags): Promise<void> {
+  // The window is the whole recording, so the limit on a sliding window's length does not apply.
+  const { source, settings } = await openLink(paths, flags, { windowNs: 1 });
+  const recording = await recordSlots(source, settings.slotNs, settings.classes.length);
+  const { latePackets, lostSlots } = recording.counters;
+  for (const { message } of recording.warnings) warn(message);
+  if (latePackets)
+    warn(`${latePackets} packets were too far out of order for their own slot, and count in a later one`);
+  if (lostSlots) warn(`${lostSlots} slots have no data, and were left out`);
+
+  const report = analyzeRecording(recording, settings);
+  if (flags.json) {
+    for (const { code, message } of report.forecast.notes) if (code === 'clipped-traffic') warn(message);
+    const { estimator, epsilon, alpha, slotNs, horizonSlots, rateBytesPerSecond } = settings;
+    printJson({
+      ...queueJson(report),
+      ...{ estimator, epsilon, alpha, rateBytesPerSecond, slots: report.slot, slotSeconds: slotNs / NS_PER_SECOND },
+      horizonSeconds: horizonSlots ? (horizonSlots * slotNs) / NS_PER_SECOND : null,
+      classes: report.classes.map((each) => ({ name: each.name, ...queueJson(each) })),
+    });
+  } else {
+    console.log(describeLink(report, settings));
+  }
+  if (flags.html) {
+    const { linkReportHtml } = await import('../../web/report.js');
+    const history = replayHistory(recording, flags.rate!, report.forecast.backlogBytes);
+    const whole = { ...settings, windowSlots: Math.max(1, report.slot) };
+    writeReport(flags.html, linkReportHtml({ title: paths.join(', '), settings: whole, report, history }));
+  }
+}
+
+export function define(command: Command): void {
+  command.description('Bound the backlog and delay that recorded traffic meets on a link of a given rate.').addHelpText(
+    'after',
+    `
+Examples:
+  statnc analyze traffic.pcap --rate 100Mbit --slo-delay 50ms
+  statnc analyze traffic.csv --rate 1Gbit --buffer 2MB --sample-path 1m --html report.html`,
+  );
+  addFileCommandFlags(command, { sliding: false }).action(analyze);
+}

@@ -1,0 +1,57 @@
+/** `statnc backtest`: how the live forecasts would have fared on a recording. */
+import type { Command } from 'commander';
+import type { BacktestScore } from '../../forecast/backtest-result.js';
+import { type Backtest, backtest, BASELINE } from '../../forecast/backtest.js';
+import { DEFAULT_HORIZON_NS, type LinkSettings } from '../../forecast/settings.js';
+import { formatBytes, formatProbability } from '../../support/format.js';
+import { describeScope } from '../describe-link.js';
+import { addFileCommandFlags, type FileCommandFlags, openLink, writeReport } from '../link-input.js';
+import { printJson, table, warn } from '../output.js';
+
+function scoreRow({ estimator, promised, observed, okShare, meanBoundBytes, relativeLoss }: BacktestScore): string[] {
+  return [
+    estimator,
+    formatProbability(promised),
+    formatProbability(observed!, 'up'),
+    observed! <= promised ? 'held' : `${(observed! / promised).toFixed(1)}x too often`,
+    formatBytes(meanBoundBytes!),
+    relativeLoss!.toFixed(2),
+    estimator === BASELINE ? '' : `${Math.round(100 * okShare)}%`,
+  ];
+}
+
+function describe({ scores, forecasts, last }: Backtest, settings: LinkSettings): string {
+  const header = ['Estimator', 'Promised', 'Observed', 'Verdict', 'Mean bound', 'Loss', 'Status ok'];
+  const scored = scores.filter(({ observed }) => observed !== undefined);
+  const unscored = scores.filter(({ observed }) => observed === undefined);
+  return [
+    `${forecasts.length} forecasts of the backlog ${describeScope(settings)}, against the replayed queue:`,
+    table([header, ...scored.map(scoreRow)]),
+    table(unscored.map(({ estimator, lastReason }) => [estimator, `no bound: ${lastReason}`])),
+    'Observed is the share of slots above the bound, without its margin. A rejected model is scored by the figure\n' +
+      `that it would have given. Loss weighs misses against slack, relative to ${BASELINE}; lower is better.`,
+    last.forecast.notes.map(({ message }) => `Note: ${message}.`).join('\n'),
+  ]
+    .filter(Boolean)
+    .join('\n\n');
+}
+
+async function run(paths: string[], flags: FileCommandFlags): Promise<void> {
+  const { source, settings } = await openLink(paths, flags, { horizonNs: DEFAULT_HORIZON_NS });
+  const result = await backtest(source, settings);
+  for (const { message } of result.warnings) warn(message);
+  const { estimator, epsilon, alpha } = settings;
+  if (flags.json) printJson({ estimator, epsilon, alpha, summary: result.scores, forecasts: result.forecasts });
+  else console.log(describe(result, settings));
+  if (flags.html) {
+    const { backtestHtml } = await import('../../web/report.js');
+    writeReport(flags.html, backtestHtml({ title: paths.join(', '), settings, result }));
+  }
+}
+
+export function define(command: Command): void {
+  command
+    .description('Replay recorded traffic through the live pipeline, and score each estimator against what followed.')
+    .addHelpText('after', '\nExample:\n  statnc backtest traffic.pcap --rate 20Mbit --window 1m --horizon 1s');
+  addFileCommandFlags(command, { sliding: true }).action(run);
+}

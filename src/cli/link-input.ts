@@ -1,0 +1,58 @@
+/** What `analyze` and `backtest` share: their arguments, the opening of their input, and their HTML file. */
+import { writeFileSync } from 'node:fs';
+import type { Command } from 'commander';
+import { type LinkOptions, type LinkSettings, linkSettings } from '../forecast/settings.js';
+import type { Source } from '../sources/events.js';
+import { openTrafficFiles } from '../sources/files/traffic-files.js';
+import { InputError, messageOf, UsageError } from '../support/errors.js';
+import { addLinkFlags, type LinkFlags, linkOptionsOf } from './flags.js';
+import { addInputFlags, type InputFlags, inputOptionsOf } from './input-flags.js';
+import { withProgress } from './progress.js';
+
+export interface FileCommandFlags extends LinkFlags, InputFlags {
+  json?: boolean;
+  html?: string;
+}
+
+export function addFileCommandFlags(command: Command, { sliding }: { sliding: boolean }): Command {
+  command.argument(
+    '<file...>',
+    'pcap, pcapng, CSV or TSV, also gzipped; several rotated files; or - for standard input',
+  );
+  addLinkFlags(command, { sliding })
+    .option('--json', 'print one JSON object')
+    .option('--html <file>', 'also write a report as one HTML file');
+  return addInputFlags(command);
+}
+
+export async function openLink(
+  paths: string[],
+  flags: FileCommandFlags,
+  defaults: Pick<LinkOptions, 'horizonNs' | 'windowNs'> = {},
+): Promise<{ source: Source; settings: LinkSettings }> {
+  if (flags.rate === undefined) throw new UsageError("give the link's rate, such as --rate 100Mbit");
+  const input = inputOptionsOf(flags);
+  const { spacingNs, events } = await openTrafficFiles(paths, input);
+  const options = linkOptionsOf(flags);
+  try {
+    const settings = linkSettings({
+      ...options,
+      ...input.link,
+      slotNs: options.slotNs ?? spacingNs,
+      horizonNs: options.horizonNs ?? defaults.horizonNs,
+      windowNs: options.windowNs ?? defaults.windowNs,
+    });
+    return { source: withProgress(events), settings };
+  } catch (error) {
+    await events[Symbol.asyncIterator]().return?.();
+    throw new UsageError(messageOf(error));
+  }
+}
+
+export function writeReport(file: string, html: string): void {
+  try {
+    writeFileSync(file, html);
+  } catch (error) {
+    throw new InputError(`cannot write ${file}: ${messageOf(error)}`);
+  }
+}

@@ -1,0 +1,94 @@
+/** Runs the live pipeline over a recording, once for each estimator, and scores every forecast against what followed. */
+import type { Source } from '../sources/events.js';
+import { positiveOf } from '../support/arrays.js';
+import { InputError } from '../support/errors.js';
+import { formatSeconds } from '../support/format.js';
+import { NS_PER_SECOND } from '../support/units.js';
+import { SlidingWindow } from '../windows/sliding-window.js';
+import type { BacktestResult } from './backtest-result.js';
+import { ShadowQueue } from './calibration/shadow-queue.js';
+import { thinned } from './history.js';
+import { LinkMonitor } from './link-monitor.js';
+import { slotsWithRefreshes } from './pipeline.js';
+import type { Forecast, HistoryPoint, LinkReport, Note } from './report.js';
+import { type Entry, Scoreboard } from './scoreboard.js';
+import { ESTIMATOR_NAMES, type LinkSettings } from './settings.js';
+
+export const BASELINE = 'rolling-quantile';
+
+export interface Backtest extends BacktestResult {
+  /** Of the chosen estimator: the first at one window, then one every refresh. */
+  readonly forecasts: readonly (Pick<Forecast, 'status' | 'basis' | 'backlogBytes' | 'marginBytes'> & {
+    slot: number;
+  })[];
+  readonly warnings: readonly Note[];
+}
+
+/** What `quantile_over_time` would give for the backlog. */
+function rollingQuantile(backlogs: Float64Array, epsilon: number): number {
+  const busy = positiveOf(backlogs).sort();
+  return busy[Math.ceil((1 - epsilon) * backlogs.length) - 1 - (backlogs.length - busy.length)] ?? 0;
+}
+
+function entryOf({ status, reason, backlogBytes, rejectedBacklogBytes, marginBytes }: Forecast): Entry {
+  return {
+    boundBytes: (backlogBytes ?? rejectedBacklogBytes ?? Infinity) - marginBytes,
+    isOk: status === 'ok',
+    reason,
+  };
+}
+
+/** `settings` must have a rate. */
+export async function backtest(source: Source, settings: LinkSettings): Promise<Backtest> {
+  const { slotNs, windowSlots, refreshSlots, horizonSlots, epsilon } = settings;
+  const rivals = ESTIMATOR_NAMES.filter((name) => name !== settings.estimator);
+  const boundOnly = { sloDelaySeconds: undefined, bufferBytes: undefined, samplePathSlots: undefined, classes: [] };
+  const monitors = [settings, ...rivals.map((estimator) => ({ ...settings, ...boundOnly, estimator }))].map(
+    (each) => new LinkMonitor(each, 'live'),
+  );
+  const shadow = new ShadowQueue((settings.rateBytesPerSecond! * slotNs) / NS_PER_SECOND);
+  const backlogs = new SlidingWindow(windowSlots);
+  const names = [settings.estimator, ...rivals, BASELINE];
+  const board = new Scoreboard(names, epsilon, horizonSlots ?? refreshSlots, shadow.rateBytesPerSlot);
+  const forecasts: Backtest['forecasts'][number][] = [];
+  const history: HistoryPoint[] = [];
+  const warnings = new Map<string, Note>();
+  let last: LinkReport | undefined;
+
+  const refresh = (slot: number): void => {
+    const isScored = slot >= windowSlots && (slot - windowSlots) % refreshSlots === 0;
+    const [report, ...others] = monitors.map((monitor) => monitor.report(slot));
+    const seconds = (slot * slotNs) / NS_PER_SECOND;
+    history.push({ seconds, boundBytes: last?.forecast.backlogBytes, shadowBytes: report.shadowPeakBytes });
+    last = report;
+    if (!isScored) return;
+    const { status, basis, backlogBytes = Infinity, marginBytes } = report.forecast;
+    forecasts.push({ slot, status, basis, backlogBytes, marginBytes });
+    const baseline = { boundBytes: rollingQuantile(backlogs.slots().bytes, epsilon), isOk: true };
+    board.publish(slot, [...[report, ...others].map(({ forecast }) => entryOf(forecast)), baseline]);
+  };
+
+  await slotsWithRefreshes(source, settings).forEach((event) => {
+    if (event.kind === 'refresh') {
+      refresh(event.slot);
+    } else if (event.kind === 'slots') {
+      for (const monitor of monitors) monitor.add(event);
+      const bytes = event.bytes.map((arrived) => (shadow.serve(arrived), shadow.backlogBytes));
+      backlogs.push({ bytes, classBytes: [] });
+      board.observe(event.firstSlot, bytes);
+    } else if (event.kind === 'warning' && !warnings.has(event.code)) {
+      warnings.set(event.code, event);
+    }
+  });
+
+  const scores = board.scores();
+  if (!last || scores.at(-1)!.slots === 0) {
+    const [span, window] = [last?.slot ?? 0, windowSlots].map((slots) =>
+      formatSeconds((slots * slotNs) / NS_PER_SECOND),
+    );
+    throw new InputError(
+      `no traffic follows the first window (${window}, of ${span} in all); choose a shorter --window`,
+    );
+  }
+  return { scores, history: thinned(history), last, forecasts, warnings: [...warnings.values()] };
+}

@@ -1,0 +1,94 @@
+/**
+ * The demand that a record exceeds with a given frequency: read off where the record reaches, and extrapolated from
+ * its largest busy periods beyond. Slots within a busy period move together, so every margin is by the number of busy
+ * periods behind a figure, and not by the number of slots. Demand is in slots of service.
+ */
+import type { DemandRecord } from './demand-record.js';
+import { DEMAND_GRID, type FadingHistogram } from './fading-histogram.js';
+
+/** A frequency that rests on k busy periods is raised by this many standard errors, each 1 / sqrt(k) of it. */
+const FREQUENCY_ERRORS = 2;
+/** A build-up that k busy periods reached is raised by this share over sqrt(k). */
+const LEVEL_MARGIN = 0.25;
+/** The extrapolation is fitted to this many of the largest peaks, and its result raised by this factor. */
+const FITTED_PEAKS = 60;
+const EXTRAPOLATION_MARGIN = 1.1;
+
+/** The last bin has no upper edge. */
+const demandOf = (bin: number): number => (bin < DEMAND_GRID.edges.length - 1 ? DEMAND_GRID.edges[bin] : Infinity);
+
+/** A generalised Pareto tail above `threshold`, which is exceeded with `frequency`. */
+interface ParetoTail {
+  readonly threshold: number;
+  readonly frequency: number;
+  readonly scale: number;
+  readonly shape: number;
+}
+
+/** By the method of moments. The shape is kept at 0, an exponential tail, or above: a record cannot prove a limit. */
+function paretoTail(threshold: number, frequency: number, count: number, sum: number, squares: number): ParetoTail {
+  const mean = sum / count;
+  const variance = squares / count - mean * mean;
+  const shape = variance > mean * mean ? (1 - (mean * mean) / variance) / 2 : 0;
+  return { threshold, frequency, scale: Math.max(0, mean) * (1 + 1 / Math.sqrt(count)), shape };
+}
+
+export class RecordCurve {
+  readonly rememberedSlots: number;
+  readonly tail: ParetoTail;
+  /** From the largest demand down: how often each was reached, and its build-up with the margin. */
+  private readonly frequencies: number[] = [];
+  private readonly buildUps: number[] = [];
+
+  /** It counts either the slots that reach a demand, or the busy periods that do. Both are per slot of the record. */
+  constructor(record: DemandRecord, counted: 'slots' | 'peaks') {
+    const { slots, peaks, openPeak } = record;
+    this.rememberedSlots = slots.total();
+    let tail: ParetoTail | undefined;
+    let [slotsAbove, peaksAbove, sum, squares] = [0, 0, 0, 0];
+    for (let bin = slots.top; bin >= 0; bin--) {
+      const peaksHere = peaks.countIn(bin) + (bin === openPeak ? 1 : 0);
+      if (bin > 0 && slots.countIn(bin) === 0) continue;
+      slotsAbove += slots.countIn(bin);
+      const demand = DEMAND_GRID.edges[bin];
+      const reaching = Math.max(1, peaksAbove + peaksHere);
+      const count = counted === 'slots' ? slotsAbove : peaksAbove + peaksHere;
+      const frequency = (count / this.rememberedSlots) * (1 + FREQUENCY_ERRORS / Math.sqrt(reaching));
+      this.frequencies.push(frequency);
+      this.buildUps.push((demandOf(bin) - 1) * (1 + LEVEL_MARGIN / Math.sqrt(reaching)));
+      if (!tail && (reaching >= FITTED_PEAKS || bin === 0)) {
+        const excessSquares = squares - 2 * demand * sum + peaksAbove * demand * demand;
+        tail = paretoTail(
+          demand,
+          frequency,
+          Math.min(FITTED_PEAKS, reaching),
+          sum - peaksAbove * demand,
+          excessSquares,
+        );
+      }
+      if (tail && demand <= 1) break;
+      peaksAbove += peaksHere;
+      sum += peaksHere * demand;
+      squares += peaksHere * demand * demand;
+    }
+    this.tail = tail!;
+  }
+
+  /** In slots of service. */
+  buildUp(frequency: number): number {
+    const observed = this.buildUps[this.frequencies.findIndex((each) => each > frequency)] ?? 0;
+    const { threshold, scale, shape } = this.tail;
+    const rarity = Math.log(this.tail.frequency / frequency);
+    const demand = rarity > 0 ? threshold + scale * (shape > 0 ? Math.expm1(shape * rarity) / shape : rarity) : 0;
+    return Math.max(0, observed, (demand - 1) * EXTRAPOLATION_MARGIN);
+  }
+}
+
+/** The largest build-up, in slots of service, that more than `count` slots of a histogram reach. */
+export function buildUpReachedBy(histogram: FadingHistogram, count: number): number {
+  let above = 0;
+  for (let bin = histogram.top; bin >= 0 && DEMAND_GRID.edges[bin] > 1; bin--) {
+    if ((above += histogram.countIn(bin)) > count) return demandOf(bin) - 1;
+  }
+  return 0;
+}
