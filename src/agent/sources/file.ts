@@ -1,10 +1,12 @@
 /** The `file` source: a capture or series, replayed from files or standard input. */
 import { existsSync } from 'node:fs';
 import type { z } from 'zod';
+import { DEFAULT_SLOT_NS } from '../../forecast/settings.js';
 import { STANDARD_INPUT } from '../../sources/files/byte-stream.js';
 import { paced } from '../../sources/files/pacing.js';
 import { trafficFilesSchema } from '../../sources/files/schema.js';
 import { InputError } from '../../support/errors.js';
+import { longestSilenceNs } from '../../windows/arrival-cutter.js';
 import type { SourceKind } from './source-kind.js';
 
 export type FileConfig = z.output<typeof trafficFilesSchema>;
@@ -24,6 +26,7 @@ export const fileKind: SourceKind<FileConfig> = {
   async open({ paths, speed, ...options }, { slotNs, classRules, signal }) {
     const { openTrafficFiles } = await import('../../sources/files/traffic-files.js');
     const { events, spacingNs } = await openTrafficFiles(paths, { ...options, slotNs, classRules, signal });
-    return { events: paced(events, speed, signal), spacingNs, speed: speed === 'max' ? Infinity : speed };
+    const silenceNs = longestSilenceNs(slotNs ?? spacingNs ?? DEFAULT_SLOT_NS);
+    return { events: paced(events, speed, signal, 0, silenceNs), spacingNs, speed: speed === 'max' ? Infinity : speed };
   },
 };
