@@ -115,7 +115,7 @@ export async function* gunzip(chunks: Chunks, name: string, onCutShort: () => vo
   let wake = (): void => {};
   for (const event of ['readable', 'error', 'close']) inflater.on(event, () => wake());
 
-  /** The output, until the inflater wants more input or has ended. A failure discards none that came before it. */
+  /** The output, until the inflater wants more input or has ended. */
   async function* drain(isDone: () => boolean): AsyncGenerator<Uint8Array> {
     for (;;) {
       const output = inflater.read() as Buffer | null;

@@ -26,7 +26,13 @@ const OTHER_FORMATS: readonly (readonly [string, string])[] = [
   ['1f8b', 'compressed twice; unpack it once with gunzip'],
 ];
 
-async function openContent(head: Buffer, chunks: Chunks, name: string, options: InputOptions): Promise<TrafficFile> {
+async function openContent(
+  head: Buffer,
+  chunks: Chunks,
+  name: string,
+  options: InputOptions,
+  hasBrokenOff: () => boolean,
+): Promise<TrafficFile> {
   const format = captureFormatOf(head);
   if (format) {
     if (options.counter) throw new InputError(`${name} is a capture, not readings of a counter; leave out --counter`);
@@ -35,7 +41,7 @@ async function openContent(head: Buffer, chunks: Chunks, name: string, options: 
   const other = OTHER_FORMATS.find(([magic]) => head.toString('hex').startsWith(magic));
   if (other) throw new InputError(`${name} is ${other[1]}`);
   const { openSeries } = await import('../series/reader.js');
-  return { format: 'series', ...(await openSeries(chunks, name, options)) };
+  return { format: 'series', ...(await openSeries(chunks, name, options, hasBrokenOff)) };
 }
 
 /** Gives nothing for a file of no bytes. */
@@ -50,7 +56,7 @@ async function openFile(path: string, options: InputOptions): Promise<TrafficFil
       ({ head, chunks } = await peek(unzipped, MAGIC_BYTES));
     }
     if (head.length === 0) return undefined;
-    const file = await openContent(head, chunks, name, options);
+    const file = await openContent(head, chunks, name, options, () => isCutShort || !!options.signal?.aborted);
     const events = async function* (): AsyncGenerator<SourceEvent> {
       try {
         for await (const event of file.events) {

@@ -90,8 +90,9 @@ export async function openSeries(
   chunks: Chunks,
   name: string,
   options: InputOptions,
+  hasBrokenOff = (): boolean => false,
 ): Promise<{ spacingNs?: number; events: Source }> {
-  const { lines, blocks } = await takeHead(textBlocks(chunks, name, options.signal));
+  const { lines, blocks } = await takeHead(textBlocks(chunks, name, hasBrokenOff));
   const table = await findTable(lines, name);
   if (table.width > MAX_COLUMNS) throw new InputError(`${name} has over ${MAX_COLUMNS} columns; export fewer`);
   if (options.classRules?.length) {

@@ -52,8 +52,8 @@ function encodingOf(head: Buffer): { decode: Decoder; lineEnd: number[] } {
   return { decode: inUnits(wholeLines, decodeLines), lineEnd: lineEnd(1) };
 }
 
-/** Each block ends in "\n", the only line end left. */
-export async function* textBlocks(source: Chunks, name: string, signal?: AbortSignal): AsyncGenerator<string> {
+/** Each block ends in "\n", the only line end left. A last line without one counts unless the bytes broke off. */
+export async function* textBlocks(source: Chunks, name: string, hasBrokenOff: () => boolean): AsyncGenerator<string> {
   const { head, chunks } = await peek(source, 4);
   const { decode, lineEnd } = encodingOf(head);
   let held = '';
@@ -78,5 +78,5 @@ export async function* textBlocks(source: Chunks, name: string, signal?: AbortSi
   for await (const chunk of chunks) {
     for (let at = 0; at < chunk.length; at += SLICE_BYTES) yield* blockOf(chunk.subarray(at, at + SLICE_BYTES));
   }
-  if (!signal?.aborted) yield* blockOf(Uint8Array.from(lineEnd));
+  if (!hasBrokenOff()) yield* blockOf(Uint8Array.from(lineEnd));
 }
