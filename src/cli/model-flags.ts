@@ -1,4 +1,5 @@
 /** What the commands that read a model file share. */
+import { withCapturedSizes } from '../network/elements/captured-sizes.js';
 import { readModel } from '../network/model-file.js';
 import type { NetworkModel } from '../network/model.js';
 import { type Observations, observe } from '../network/observe.js';
@@ -17,7 +18,7 @@ export interface OpenModel {
 
 /** Reads a model, and the traces and links that matter to the flows. Without names, the only flow or `main` is meant. */
 export async function openModel(file: string, names?: readonly string[]): Promise<OpenModel> {
-  const model = readModel(file);
+  const model = await withCapturedSizes(readModel(file));
   const known = model.flows.map((flow) => flow.name);
   const flows = names ? [...new Set(names)] : known.filter((name) => known.length === 1 || name === 'main');
   if (flows.length === 0)

@@ -84,7 +84,8 @@ export function resultOf(
     measured.length > 0 && value < Infinity ? Math.max(0, value - assessment.withoutMargin(quantity, epsilon)) : 0;
   return {
     status: 'ok',
-    basis: measured.every(({ basis }) => basis === 'certified') ? 'certified' : 'calibrated',
+    basis:
+      !inputs.hasCapturedSizes && measured.every(({ basis }) => basis === 'certified') ? 'certified' : 'calibrated',
     ...none,
     method: (backlog.value < Infinity ? backlog : delay).method,
     delayMethod: (delay.value < Infinity ? delay : backlog).method,

@@ -6,6 +6,7 @@ import { formatProbability } from '../support/format.js';
 import { lazy } from '../support/lazy.js';
 import { type Bounds, boundsOf, type Least, type Quantity } from './bounds.js';
 import { withServers } from './edit.js';
+import { countedSplits } from './elements/splits.js';
 import { type Estimate, estimatesOf, withSharedOrigins } from './estimates.js';
 import { NETWORK_METHOD_NAMES } from './methods.js';
 import type { NetworkModel } from './model.js';
@@ -17,7 +18,7 @@ export interface NetworkOptions {
   /** The names of the flows to bound together. */
   readonly flows: readonly string[];
   readonly epsilon?: number;
-  /** The part of epsilon that the estimates from traces share; a tenth by default. */
+  /** The part of epsilon that the estimates from traces and from a split's counts share; a tenth by default. */
   readonly alpha?: number;
   readonly method?: string;
   /** Needed where a measured flow matters. */
@@ -29,6 +30,8 @@ export interface Inputs extends Estimated {
   readonly estimates: readonly Estimate[];
   readonly epsilon: number;
   readonly alpha: number;
+  /** Whether packet sizes come from a capture. Its largest packet is no limit on later ones. */
+  readonly hasCapturedSizes: boolean;
 }
 
 export function inputsOf(model: NetworkModel, options: NetworkOptions): Inputs {
@@ -36,7 +39,7 @@ export function inputsOf(model: NetworkModel, options: NetworkOptions): Inputs {
   if (!(epsilon > 0 && epsilon < 1 && alpha > 0)) throw new InputError('epsilon and alpha must lie between 0 and 1');
   if (options.flows.length === 0) throw new InputError('name at least one flow');
   const flows = flowsThatMatter(model, options.flows);
-  const shares = flows.filter((flow) => flow.arrivals.model === 'trace').length;
+  const shares = flows.filter((flow) => flow.arrivals.model === 'trace').length + countedSplits(model, options.flows);
   const alphaEach = shares && alpha / shares;
   const estimates = estimatesOf(model, flows, observations, alphaEach);
   const ofLinks = estimates.filter(({ flow }) => flows.find(({ name }) => name === flow)?.arrivals.model === 'link');
@@ -44,6 +47,7 @@ export function inputsOf(model: NetworkModel, options: NetworkOptions): Inputs {
     estimates,
     epsilon,
     alphaEach,
+    hasCapturedSizes: flows.some(({ packets }) => packets?.capture),
     alpha: ofLinks.reduce((sum, estimate) => sum + (estimate.alpha ?? 0), shares && alpha),
     sources: new Map(estimates.flatMap(({ flow, source }) => (source ? [[flow, source]] : []))),
   };

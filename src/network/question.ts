@@ -30,5 +30,6 @@ export function questionOf(model: NetworkModel, flows: Aggregate, estimated = NO
     return measured;
   });
   const traffic = perFlow((flow) => independentCopies(source(flow), flow.arrivals.count));
-  return { model, flows, path: flows[0].path, influences: influences(model, flows), source, traffic };
+  const { alphaEach } = estimated;
+  return { model, flows, path: flows[0].path, influences: influences(model, flows), source, traffic, alphaEach };
 }

@@ -11,8 +11,9 @@ import {
 import type { SamplePathBound } from '../forecast/report.js';
 import { NS_PER_SECOND } from '../support/units.js';
 import type { Assessment, Inputs, NetworkOptions } from './assessment.js';
+import { flowsOf } from './elements/allowances.js';
 import type { Question } from './method.js';
-import type { Flow, NetworkModel, Server } from './model.js';
+import { type Flow, hasElements, type NetworkModel, type Server } from './model.js';
 import { questionOf } from './question.js';
 import { aggregatesOf, byOrigin, contenders, flowsNamed } from './topology.js';
 
@@ -50,6 +51,7 @@ function extremeValueBytes(question: Question, spanSlots: number, probability: n
   const hasIndependentSlots = own.every(({ arrivals }) => INDEPENDENT_SLOTS.includes(arrivals.model));
   if (!hasIndependentSlots || !areIndependent(own) || influences.size > 16) return Infinity;
   if ([...influences.keys()].some((server) => server.latencySlots > 0)) return Infinity;
+  if (flowsOf(question).some(hasElements)) return Infinity;
 
   const entering = (flows: readonly Flow[]): Nested<LargestSlot> => {
     const tail = slotTailOf(question, flows);

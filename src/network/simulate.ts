@@ -1,9 +1,11 @@
 /** Runs the simulator for as long as a quantile needs, or says why it cannot. */
 import { DEFAULT_EPSILON } from '../forecast/settings.js';
+import { elementDrawsPerSlot } from '../simulation/elements/packet-source.js';
 import { drawsPerSlot, replayedTraffic, statedTraffic } from '../simulation/model-traffic.js';
 import { type Simulated, simulateNetwork } from '../simulation/network.js';
 import type { Random } from '../simulation/random.js';
 import type { SlotTraffic } from '../simulation/traffic.js';
+import { meanOf } from '../support/arrays.js';
 import { formatProbability } from '../support/format.js';
 import { NS_PER_SECOND } from '../support/units.js';
 import { isMeasured } from './arrivals.js';
@@ -11,6 +13,7 @@ import type { NetworkOptions } from './assessment.js';
 import { withSharedOrigins } from './estimates.js';
 import type { Refusal } from './method.js';
 import type { Flow, NetworkModel } from './model.js';
+import { statedSource } from './stated-traffic.js';
 import { aggregatesOf, flowsNamed } from './topology.js';
 
 /** Slots above a quantile come in runs, so a steady figure takes thousands of them. */
@@ -43,10 +46,14 @@ export function simulate(written: NetworkModel, options: SimulateOptions): Simul
       return { reason: `flow "${name}" is a live link, which gives an envelope and no traffic` };
     traces.set(name, observation.recording.slots.bytes);
   }
-  const work = model.flows.reduce(
-    (sum, { arrivals, path }) => sum + path.length + (isMeasured(arrivals) ? arrivals.count : drawsPerSlot(arrivals)),
-    2,
-  );
+  const work = model.flows.reduce((sum, flow) => {
+    const { name, arrivals, path } = flow;
+    const meanBytes = isMeasured(arrivals)
+      ? meanOf(traces.get(name) ?? new Float64Array(1))
+      : statedSource(arrivals, model.slotNs / NS_PER_SECOND).meanBytesPerSlot;
+    const draws = isMeasured(arrivals) ? arrivals.count : drawsPerSlot(arrivals);
+    return sum + path.length + draws + elementDrawsPerSlot(flow, arrivals.count * meanBytes);
+  }, 2);
   const leastOfTraces = Math.max(0, ...[...traces.values()].map((bytes) => LEAST_TRACE_EXCEEDANCES / bytes.length));
   const least = Math.max(leastOfTraces, options.slots ? 0 : (LEAST_EXCEEDANCES * work) / MOST_WORK);
   if (epsilon < least) {

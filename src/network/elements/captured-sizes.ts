@@ -2,9 +2,7 @@
 import { dirname, resolve } from 'node:path';
 import type { SizeMix } from '../../calculus/arrivals/simple.js';
 import { InputError } from '../../support/errors.js';
-import type { Question } from '../method.js';
 import type { Flow, NetworkModel } from '../model.js';
-import { flowsOf } from './allowances.js';
 
 /** Sizes within this ratio of each other count as the largest of them, which keeps the list short. */
 const SIZE_STEP = 1.02;
@@ -42,15 +40,16 @@ export async function withCapturedSizes(model: NetworkModel): Promise<NetworkMod
       continue;
     }
     const file = resolve(dirname(model.name), packets.capture);
-    const sizes = read.get(file) ?? (await readSizes(file));
+    const sizes =
+      read.get(file) ??
+      (await readSizes(file).catch((error: unknown) => {
+        throw error instanceof InputError
+          ? new InputError(`${model.name}: flow "${flow.name}": ${error.message}`)
+          : error;
+      }));
     read.set(file, sizes);
     const sized = arrivals.model === 'compound-poisson' ? { ...arrivals, packetSizes: [...sizes] } : arrivals;
     flows.push({ ...flow, arrivals: sized, packets: { ...packets, sizes } });
   }
   return { ...model, flows };
-}
-
-/** The largest size seen in a capture is no limit on later ones, so a bound that rests on it is only calibrated. */
-export function restsOnCapture(question: Question): boolean {
-  return flowsOf(question).some(({ packets }) => packets?.capture);
 }

@@ -2,7 +2,8 @@
 import type { Scaling } from '../../calculus/elements/scaling.js';
 import { proportionUpper } from '../../estimators/confidence.js';
 import type { Question } from '../method.js';
-import type { Flow, Server, Split } from '../model.js';
+import type { Flow, NetworkModel, Server, Split } from '../model.js';
+import { flowsNamed, influences } from '../topology.js';
 import { maxPacketBytes } from './packets.js';
 
 /**
@@ -28,8 +29,11 @@ export function splitsBefore(flow: Flow, server: Server): Split[] {
   return (flow.splits ?? []).filter(({ serversBefore }) => serversBefore <= flow.path.indexOf(server));
 }
 
-/** How many ratios from counts the question's bounds rest on. They share alpha with the other estimates. */
-export function countedEstimates({ influences }: Question): number {
-  const passed = [...influences].flatMap(([server, flows]) => flows.flatMap((flow) => splitsBefore(flow, server)));
+/** How many ratios from counts the bounds of these flows rest on. They share alpha with the other estimates. */
+export function countedSplits(model: NetworkModel, names: readonly string[]): number {
+  if (!model.flows.some((flow) => flow.splits)) return 0;
+  const passed = [...influences(model, flowsNamed(model, names))].flatMap(([server, flows]) =>
+    flows.flatMap((flow) => splitsBefore(flow, server)),
+  );
   return new Set(passed.filter(({ observed }) => observed).map(({ name }) => name)).size;
 }

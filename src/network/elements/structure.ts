@@ -47,3 +47,7 @@ export function rewritten(question: Question, servers: readonly Server[], change
     source: (flow) => question.source(original(flow)),
   };
 }
+
+export function withoutSplits(question: Question): Question {
+  return rewritten(question, question.model.servers, (flow) => ({ ...flow, splits: undefined }));
+}

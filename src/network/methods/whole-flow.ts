@@ -3,8 +3,9 @@ import { largestPacketBytes, redrawnPacketBytes } from '../../calculus/elements/
 import { minimise } from '../../calculus/search.js';
 import { packetiserCount, withAllowance, withTraffic } from '../elements/allowances.js';
 import { exponentialPackets } from '../elements/packets.js';
-import { crossFlows, returningTraffic } from '../elements/structure.js';
+import { crossFlows, returningTraffic, withoutSplits } from '../elements/structure.js';
 import type { Bound, Method, Question, Refusal } from '../method.js';
+import { overload } from '../overload.js';
 import { martingale } from './martingale.js';
 import { mgf } from './mgf.js';
 import { pmoo } from './pmoo.js';
@@ -82,6 +83,9 @@ export const packetised: Method = {
 export const unsplit: Method = {
   name: 'unsplit',
   suits: ({ flows: [flow] }) => Boolean(flow.splits),
-  bound: (question) =>
-    question.flows[0].splits ? wholeFlowBound(question) : { reason: 'it is for a flow with a split' },
+  bound(question) {
+    if (!question.flows[0].splits) return { reason: 'it is for a flow with a split' };
+    const overloaded = overload(withoutSplits(question));
+    return overloaded ? { reason: `without the splits, ${overloaded}` } : wholeFlowBound(question);
+  },
 };

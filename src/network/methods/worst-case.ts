@@ -9,7 +9,7 @@ import type { ArrivalModel } from '../../calculus/arrival-model.js';
 import { tokenBucketArrivals } from '../../calculus/arrivals/simple.js';
 import { NS_PER_SECOND } from '../../support/units.js';
 import { flowsOf, withAllowances, withTraffic } from '../elements/allowances.js';
-import { rewritten } from '../elements/structure.js';
+import { withoutSplits } from '../elements/structure.js';
 import type { Method, Question } from '../method.js';
 import type { Flow } from '../model.js';
 import { overload } from '../overload.js';
@@ -35,7 +35,7 @@ export const worstCase: Method = {
   suits: (question) => flowsOf(question).every((flow) => bucketOf(question, flow)),
   bound(stated) {
     // At worst, no split removes anything.
-    const question = rewritten(stated, stated.model.servers, (flow) => ({ ...flow, splits: undefined }));
+    const question = withoutSplits(stated);
     const buckets = new Map<Flow, ArrivalModel>();
     for (const flow of flowsOf(question)) {
       const bucket = bucketOf(question, flow);
