@@ -8,7 +8,7 @@ export interface Summand {
   readonly sources: bigint;
   /** Roughly the 1 / theta that suits the term. It is only the first guess at the Hölder parameters. */
   readonly scaleBytes: number;
-  /** How often the term stands in the sum, if more than once. */
+  /** The term's weight in the sum, if it is not one. */
   readonly copies?: number;
 }
 

@@ -11,14 +11,12 @@ import { leastOverParameters } from '../../calculus/network/optimise.js';
 import { busyPeriodBytes, wholeSlots } from '../../calculus/network/tandem.js';
 import type { Bound, Method, Question, Refusal } from '../method.js';
 import type { Flow } from '../model.js';
-import { enteringTerms, firstTheta } from './shared.js';
+import { enteringTerms, firstTheta, isRandom, sourcesOf } from './shared.js';
 
 const SEARCH_STEPS = 24;
 
 /** The level that a sum of `count` exponentials with mean one exceeds with probability `epsilon` at most. */
 type Combine = (count: number, epsilon: number) => number;
-
-const isRandom = ({ arrivals }: Flow): boolean => arrivals.model !== 'constant' && arrivals.model !== 'token-bucket';
 
 /** The flows that are bounded, and then the other flows of each hop. */
 function partsOf({ flows, path, influences }: Question): (readonly Flow[])[] | Refusal {
@@ -88,7 +86,7 @@ export const envelopeIndependent: Method = {
     const parts = partsOf(question);
     if ('reason' in parts) return parts;
     const sources = parts.map((flows) => ({
-      sources: flows.filter(isRandom).reduce((all, flow) => all | (1n << BigInt(flow.dependenceGroup)), 0n),
+      sources: flows.reduce((all, flow) => all | sourcesOf(flow), 0n),
     }));
     if (dependentGroups(sources).length < parts.length) return { reason: 'the traffic of its hops is not independent' };
     return envelopeBound(question, parts, (count, epsilon) => erlang(count).level(epsilon));

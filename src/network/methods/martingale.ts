@@ -11,7 +11,7 @@ import { largestWhere } from '../../calculus/search.js';
 import type { Method, Question, Refusal } from '../method.js';
 import type { Flow } from '../model.js';
 import { serverBefore } from '../topology.js';
-import { firstTheta } from './shared.js';
+import { firstTheta, sourcesOf } from './shared.js';
 
 function refusal(question: Question, all: readonly Flow[]): Refusal | undefined {
   for (const [hop, server] of question.path.entries()) {
@@ -24,7 +24,7 @@ function refusal(question: Question, all: readonly Flow[]): Refusal | undefined 
   }
   const without = all.find((flow) => !question.traffic(flow).martingaleSigma);
   if (without) return { reason: `the traffic of flow "${without.name}" has no known martingale` };
-  const groups = dependentGroups(all.map((flow) => ({ sources: 1n << BigInt(flow.dependenceGroup) })));
+  const groups = dependentGroups(all.map((flow) => ({ sources: sourcesOf(flow) })));
   const [first, second] = groups.find((group) => group.length > 1) ?? [];
   if (second !== undefined) return { reason: `flows "${all[first].name}" and "${all[second].name}" are dependent` };
   return undefined;

@@ -17,11 +17,20 @@ export interface EnteringTerm extends Term {
   readonly typicalRho: number;
 }
 
+/** A flow that keeps to its bound on every sample path is as good as independent of all others. */
+export const isRandom = ({ arrivals }: Flow): boolean =>
+  arrivals.model !== 'constant' && arrivals.model !== 'token-bucket';
+
+export const sourcesOf = (flow: Flow): bigint => (isRandom(flow) ? 1n << BigInt(flow.dependenceGroup) : 0n);
+
 /** The theta from which searches start. It moves with the unit of data, so that results do not. */
 export const firstTheta = (question: Question): number => 1 / question.path[0].rateBytesPerSlot;
 
-/** Each flow that matters as a term. Its scale is the 1 / theta at which it takes its share of its fullest server. */
-export function enteringTerms(question: Question): Map<Flow, EnteringTerm> {
+/**
+ * Each flow that matters as a term. Its scale is the 1 / theta at which it takes its share of its fullest server. Its
+ * typical rho is its mean at a `nearness` of 0, and that share at 1.
+ */
+export function enteringTerms(question: Question, nearness = 0.5): Map<Flow, EnteringTerm> {
   const fullest = new Map<Flow, number>();
   for (const [server, flows] of question.influences) {
     const load =
@@ -36,8 +45,8 @@ export function enteringTerms(question: Question): Map<Flow, EnteringTerm> {
     const fits = (theta: number): boolean =>
       theta * LEAST_SCALE < guess && traffic.rho(theta) <= share && traffic.sigma(theta) < Infinity;
     const scaleBytes = 1 / (largestWhere(fits, guess, 0.05) || guess);
-    const term = entering(traffic, 1n << BigInt(flow.dependenceGroup), scaleBytes);
-    terms.set(flow, { ...term, typicalRho: share * Math.sqrt(load) });
+    const term = entering(traffic, sourcesOf(flow), scaleBytes);
+    terms.set(flow, { ...term, typicalRho: traffic.meanBytesPerSlot / load ** nearness });
   }
   return terms;
 }
