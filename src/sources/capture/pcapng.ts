@@ -15,6 +15,7 @@ const OFFSET_OPTION = 14;
 const DROP_OPTIONS = [5, 7];
 const MAX_INTERFACES = 65_536;
 const EMPTY_BLOCK_BYTES = 12;
+const PACKET_BLOCK_BYTES = 32;
 
 interface CaptureInterface {
   readonly linkType: number;
@@ -33,7 +34,7 @@ export class PcapngParser implements CaptureParser {
 
   parse(view: DataView, end: number): number {
     let at = 0;
-    while (at + EMPTY_BLOCK_BYTES <= end) {
+    while ((at = this.readUsualPackets(view, at, end)) + EMPTY_BLOCK_BYTES <= end) {
       const type = view.getUint32(at, this.isLittleEndian);
       if (type === SECTION_BLOCK) this.readByteOrder(view, at);
       const length = view.getUint32(at + 4, this.isLittleEndian);
@@ -49,6 +50,26 @@ export class PcapngParser implements CaptureParser {
       else if (type === INTERFACE_BLOCK) this.readInterface(view, at, length);
       else if (type === STATISTICS_BLOCK) this.readStatistics(view, at, length);
       else if (type === SECTION_BLOCK) this.readSection(view, at, length);
+      at += length;
+    }
+    return at;
+  }
+
+  /** The hot loop: sound enhanced packet blocks of interfaces in use. It leaves anything else to `parse`. */
+  private readUsualPackets(view: DataView, at: number, end: number): number {
+    const { isLittleEndian, interfaces, sink } = this;
+    while (at + PACKET_BLOCK_BYTES <= end && view.getInt32(at, isLittleEndian) === ENHANCED_PACKET_BLOCK) {
+      const length = view.getInt32(at + 4, isLittleEndian);
+      const index = view.getUint32(at + 8, isLittleEndian);
+      const capturedBytes = view.getUint32(at + 20, isLittleEndian);
+      const wireBytes = view.getUint32(at + 24, isLittleEndian);
+      if (length > end - at || length > MAX_RECORD_BYTES || length & 3 || index >= interfaces.length) break;
+      if (capturedBytes > length - PACKET_BLOCK_BYTES || capturedBytes > wireBytes || wireBytes > MAX_RECORD_BYTES)
+        break;
+      const { clock, layer, isUsed } = interfaces[index];
+      if (!isUsed || view.getInt32(at + length - 4, isLittleEndian) !== length) break;
+      clock.set(view.getUint32(at + 12, isLittleEndian), view.getUint32(at + 16, isLittleEndian));
+      sink.add(clock.seconds, clock.nanoseconds, wireBytes, sink.classOf(view, at + 28, capturedBytes, layer));
       at += length;
     }
     return at;
@@ -140,13 +161,13 @@ export class PcapngParser implements CaptureParser {
 
   private readPacket(view: DataView, at: number, length: number, type: number): void {
     const { isLittleEndian, sink } = this;
-    needLength(at, length, 32);
+    needLength(at, length, PACKET_BLOCK_BYTES);
     const index =
       type === ENHANCED_PACKET_BLOCK ? view.getUint32(at + 8, isLittleEndian) : view.getUint16(at + 8, isLittleEndian);
     const { clock, layer } = this.interfaceOf(index, at);
     const capturedBytes = view.getUint32(at + 20, isLittleEndian);
     const wireBytes = view.getUint32(at + 24, isLittleEndian);
-    needPacketLength(at, capturedBytes, length - 32);
+    needPacketLength(at, capturedBytes, length - PACKET_BLOCK_BYTES);
     needPacketLength(at, wireBytes, MAX_RECORD_BYTES);
     clock.set(view.getUint32(at + 12, isLittleEndian), view.getUint32(at + 16, isLittleEndian));
     const classIndex = sink.classOf(view, at + 28, capturedBytes, layer);

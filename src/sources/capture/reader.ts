@@ -1,4 +1,4 @@
-/** Reads pcap or pcapng from chunks of any size, holding no more than one record and one slice. */
+/** Reads pcap or pcapng from chunks of any size, holding no more than one record. */
 import { InputError } from '../../support/errors.js';
 import type { SourceEvent } from '../events.js';
 import type { Chunks } from '../files/byte-stream.js';
@@ -9,8 +9,8 @@ import { PcapngParser, SECTION_BLOCK } from './pcapng.js';
 
 export type CaptureFormat = 'pcap' | 'pcapng';
 
-/** Small enough that a slice and its batch stay in the processor's cache. */
-const SLICE_BYTES = 2 ** 18;
+/** Chunks are parsed where they lie. Only a record that spans two is copied, this much at a time. */
+const SEAM_BYTES = 2048;
 
 export function captureFormatOf(head: Uint8Array): CaptureFormat | undefined {
   if (head.length < 4) return undefined;
@@ -27,39 +27,47 @@ export async function* readCapture(
 ): AsyncGenerator<SourceEvent> {
   const sink = new PacketSink(name, options);
   const parser: CaptureParser = format === 'pcap' ? new PcapParser(sink) : new PcapngParser(sink);
-  let window = new Uint8Array(2 * SLICE_BYTES);
-  let view = new DataView(window.buffer);
+  /** The start of a record that the last chunk cut in two. */
+  let held = new Uint8Array(2 * SEAM_BYTES);
   let heldBytes = 0;
   let usedBytes = 0;
 
-  for await (const chunk of chunks) {
-    for (let from = 0; from < chunk.length; from += SLICE_BYTES) {
-      const slice = chunk.subarray(from, from + SLICE_BYTES);
-      if (heldBytes + slice.length > window.length) {
-        const held = window;
-        window = new Uint8Array(2 * held.length);
-        window.set(held);
-        view = new DataView(window.buffer);
+  const withHeld = (slice: Uint8Array): Uint8Array => {
+    if (heldBytes + slice.length > held.length) {
+      const larger = new Uint8Array(Math.max(2 * held.length, heldBytes + slice.length));
+      larger.set(held);
+      held = larger;
+    }
+    held.set(slice, heldBytes);
+    return held.subarray(0, heldBytes + slice.length);
+  };
+
+  try {
+    for await (const chunk of chunks) {
+      for (let from = 0; from < chunk.length;) {
+        const slice = chunk.subarray(from, heldBytes > 0 ? from + SEAM_BYTES : chunk.length);
+        const bytes = heldBytes > 0 ? withHeld(slice) : slice;
+        const parsedBytes = parser.parse(new DataView(bytes.buffer, bytes.byteOffset, bytes.length), bytes.length);
+        if (parsedBytes === 0) {
+          if (heldBytes === 0) withHeld(slice);
+          heldBytes += slice.length;
+          from += slice.length;
+        } else {
+          from += parsedBytes - heldBytes;
+          usedBytes += parsedBytes;
+          heldBytes = 0;
+        }
       }
-      window.set(slice, heldBytes);
-      heldBytes += slice.length;
-      let parsedBytes: number;
-      try {
-        parsedBytes = parser.parse(view, heldBytes);
-      } catch (error) {
-        if (!(error instanceof DamagedCapture)) throw error;
-        yield* sink.events.take();
-        const offset = usedBytes + error.offset;
-        throw new InputError(
-          `${name}, offset ${offset}: ${error.message}. The capture is damaged; ` +
-            `get a new copy, or keep only its first ${offset} bytes`,
-        );
-      }
-      if (parsedBytes > 0) window.copyWithin(0, parsedBytes, heldBytes);
-      heldBytes -= parsedBytes;
-      usedBytes += parsedBytes;
       yield* sink.events.take();
     }
+  } catch (error) {
+    if (!(error instanceof DamagedCapture)) throw error;
+    yield* sink.events.take();
+    const offset = usedBytes + error.offset;
+    throw new InputError(
+      `${name}, offset ${offset}: ${error.message}. The capture is damaged; ` +
+        'get a new copy, or save the packets before the damage with editcap',
+    );
   }
   if (options.signal?.aborted) return;
   if (heldBytes > 0) {

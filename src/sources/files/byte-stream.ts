@@ -14,6 +14,8 @@ const CAUSES: Readonly<Record<string, string>> = {
   EISDIR: 'it is a folder; name the files in it',
 };
 
+const readAsync = promisify(read);
+
 export function nameOf(path: string): string {
   return path === STANDARD_INPUT ? 'standard input' : path;
 }
@@ -22,7 +24,7 @@ export function nameOf(path: string): string {
 async function* fileChunks(descriptor: number, signal?: AbortSignal): AsyncGenerator<Uint8Array> {
   const buffers = [Buffer.allocUnsafe(CHUNK_BYTES), Buffer.allocUnsafe(CHUNK_BYTES)];
   const readInto = (buffer: Buffer): Promise<Uint8Array | Error> =>
-    promisify(read)(descriptor, buffer, 0, CHUNK_BYTES, null).then(
+    readAsync(descriptor, buffer, 0, CHUNK_BYTES, null).then(
       ({ bytesRead }) => buffer.subarray(0, bytesRead),
       (error: Error) => error,
     );
