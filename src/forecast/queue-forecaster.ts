@@ -14,8 +14,9 @@ import type { QueueReport } from './report.js';
 import { type Question, refutingBytes, Selection } from './selection.js';
 import { RateLadder, replayed } from './what-if.js';
 
-/** No forecast is made from fewer slots. */
+/** No forecast is made from fewer slots, nor from less than this share of its horizon. */
 export const LEAST_SLOTS = 100;
+const WARM_UP_SHARE_OF_HORIZON = 1 / 3;
 /** The calibrated record fades by a factor of e over one window, or over this many horizons if that is longer. */
 const LEAST_MEMORY_HORIZONS = 20;
 /** Models are checked and fitted again once this share of the window is new, or sooner if the traffic refutes them. */
@@ -134,8 +135,13 @@ export class QueueForecaster {
       return { forecast: noForecast(settings, 0, 'warming-up', 'the rate of the link is not known; set `rate`') };
     const { record, spanRecord, ladder, capacity } = shadow;
     const slots = sample.bytes.length;
-    if (slots < LEAST_SLOTS) {
-      const reason = `a bound needs ${LEAST_SLOTS} slots of data, and there ${slots === 1 ? 'is' : 'are'} ${slots}`;
+    const horizonShare = Math.min(
+      settings.windowSlots,
+      Math.ceil((settings.horizonSlots ?? 0) * WARM_UP_SHARE_OF_HORIZON),
+    );
+    const leastSlots = Math.max(LEAST_SLOTS, horizonShare);
+    if (slots < leastSlots) {
+      const reason = `a bound needs ${leastSlots} slots of data, and there ${slots === 1 ? 'is' : 'are'} ${slots}`;
       const none = noForecast(settings, capacity.rateBytesPerSlot, 'warming-up', reason);
       if (this.mode === 'live') return { forecast: none };
       return { forecast: { ...none, status: 'insufficient-data', backlogBytes: Infinity, delaySeconds: Infinity } };

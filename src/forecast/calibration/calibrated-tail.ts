@@ -39,8 +39,9 @@ export class CalibratedTail {
     // A horizon longer than the record can build up as much as that many records in a row.
     const stretch = horizonSlots < Infinity ? Math.max(1, horizonSlots / slotsSeen) : 1;
     // The long memory is taken as full from the start, so a burst counts there only as often as it has come back.
-    const recorded = (p: number): number =>
-      Math.max(curve.buildUp(p), longMemory ? buildUpReachedBy(longMemory, p * longMemory.memorySlots) : 0);
+    const recurring = (p: number): number =>
+      longMemory ? buildUpReachedBy(longMemory.slots, p * longMemory.slots.memorySlots, longMemory.recurringBin) : 0;
+    const recorded = (p: number): number => Math.max(curve.buildUp(p), recurring(p));
     // The record knows nothing of a surge beyond what it has seen, so that is assumed to last for the whole horizon.
     const isSurging =
       horizonSlots < Infinity && record.buildUpBytes > SURGE_SHARE * recorded(probability) * rateBytesPerSlot;

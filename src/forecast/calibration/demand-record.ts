@@ -1,9 +1,7 @@
 import type { Service } from '../../calculus/link/tail.js';
 import { DEMAND_GRID, FadingHistogram } from './fading-histogram.js';
+import { LongMemory } from './long-memory.js';
 import { ShadowQueue } from './shadow-queue.js';
-
-/** The long memory lasts this many times the recent one. */
-const LONG_MEMORY_FACTOR = 24;
 
 /** What a shadow queue has been through, in constant space. With no `memorySlots` it forgets nothing. */
 export class DemandRecord {
@@ -11,8 +9,7 @@ export class DemandRecord {
   /** The demand of every slot, and the peak demand of every busy period. A slot that leaves no backlog ends one. */
   readonly slots: FadingHistogram;
   readonly peaks: FadingHistogram;
-  /** The demand of every slot again, for bursts that recur less often than the recent memory lasts. */
-  readonly longMemory?: FadingHistogram;
+  readonly longMemory?: LongMemory;
   slotsSeen = 0;
   /** The bin of the peak so far of the busy period under way, or -1. */
   openPeak = -1;
@@ -26,7 +23,7 @@ export class DemandRecord {
     this.queue = new ShadowQueue(service.rateBytesPerSlot, service.horizonSlots);
     this.slots = new FadingHistogram(memorySlots);
     this.peaks = new FadingHistogram(memorySlots);
-    if (memorySlots < Infinity) this.longMemory = new FadingHistogram(LONG_MEMORY_FACTOR * memorySlots);
+    if (memorySlots < Infinity) this.longMemory = new LongMemory(memorySlots);
   }
 
   /** `backlogs`, if given, receives the backlog after each slot. */
@@ -41,7 +38,6 @@ export class DemandRecord {
       if (longMemory) {
         slots.passSlot();
         peaks.passSlot();
-        longMemory.passSlot();
         longMemory.add(bin);
       }
       slots.add(bin);

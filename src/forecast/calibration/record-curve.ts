@@ -85,10 +85,10 @@ export class RecordCurve {
 }
 
 /** The largest build-up, in slots of service, that more than `count` slots of a histogram reach. */
-export function buildUpReachedBy(histogram: FadingHistogram, count: number): number {
+export function buildUpReachedBy(histogram: FadingHistogram, count: number, highestBin = Infinity): number {
   let above = 0;
   for (let bin = histogram.top; bin >= 0 && DEMAND_GRID.edges[bin] > 1; bin--) {
-    if ((above += histogram.countIn(bin)) > count) return demandOf(bin) - 1;
+    if ((above += histogram.countIn(bin)) > count) return Math.max(0, demandOf(Math.min(bin, highestBin)) - 1);
   }
   return 0;
 }
