@@ -7,8 +7,8 @@ import { card, element, tile } from './dom.js';
 import { LinkView } from './link-view.js';
 import { scoresCard } from './tables.js';
 import { tailDrawing } from './tail-chart.js';
-import { banner, noteList, notesOf } from './verdict-card.js';
-import { auditStanding, count, odds, percent } from './words.js';
+import { banner, notesOf } from './verdict-card.js';
+import { auditStanding, count, odds, percent, sentence } from './words.js';
 
 function backtestBanner(link: LinkDocument, score?: BacktestScore): HTMLElement {
   if (!score || score.slots === 0) {
@@ -26,7 +26,7 @@ function backtestBanner(link: LinkDocument, score?: BacktestScore): HTMLElement 
       : ['The queue exceeded the bound in ', odds(exceedances / slots), ' slots'];
   if (exceedances / slots > 0.1) headline[2] = ' of the slots';
   const details = [
-    `The promise was ${odds(promised)} at most. Each forecast of the estimator “${estimator}” was made from earlier traffic alone, and ${count(slots)} slots were checked.`,
+    `The promise was ${odds(promised)} at most. Each forecast of the estimator “${estimator}” was made from earlier traffic alone, and ${count(slots)} slots were checked against it, less its margin.`,
     okShare < 1 ? `${percent(okShare)} of the forecasts had the status “ok”.` : '',
   ];
   return banner(
@@ -44,7 +44,15 @@ export function showLinkReport(main: HTMLElement, link: LinkDocument, scores?: r
   main.append(view.root);
   if (!scores) return view.update(link);
   const chosen = scores.find((score) => score.estimator === link.estimator);
-  view.update(link, backtestBanner(link, chosen), scoresCard(scores));
+  const caption = element('p.explanation', 'The tail curve above and the checks below are those of the last forecast.');
+  // The scores take the place of the audit, which also counts the forecasts from before the window was full.
+  view.update({ ...link, audit: undefined }, backtestBanner(link, chosen), [scoresCard(scores), caption]);
+}
+
+/** A remark in brackets at the end goes below the figure. */
+function factTile(label: string, text: string): HTMLElement {
+  const [, figure = text, remark] = /^(.*) \(([^()]*)\)$/.exec(text) ?? [];
+  return tile(label, figure, remark);
 }
 
 export function showTailCurves(
@@ -53,10 +61,14 @@ export function showTailCurves(
 ): void {
   const charts = element('div.cards');
   main.append(
-    element('section.card.verdict.quiet', element('p.headline', title), noteList(notes)),
+    element(
+      'section.card.verdict.quiet',
+      element('p.headline', title),
+      notes.map((note) => element('p.detail', sentence(note))),
+    ),
     element(
       'div.tiles',
-      facts.map(([label, value]) => tile(label, value)),
+      facts.map(([label, value]) => factTile(label, value)),
     ),
     charts,
   );

@@ -53,7 +53,9 @@ export function pathsCard(paths: readonly PathSnapshot[]): Child {
 export function scoresCard(scores: readonly BacktestScore[]): HTMLElement {
   const rows = scores.map((score) => [
     element('b', score.estimator),
-    badge(score.slots > 0 ? auditStanding(score, score.promised) : { tone: 'quiet', label: 'No bound' }),
+    score.slots > 0
+      ? badge(auditStanding(score, score.promised))
+      : [badge({ tone: 'quiet', label: 'No bound' }), why(score.lastReason)],
     known(score.observed, (share) => (share === 0 ? 'never' : odds(share))),
     count(score.slots),
     percent(score.okShare),

@@ -63,7 +63,7 @@ export function tailDrawing(
     data: uPlot.join(drawn.map(({ columns }) => columns)),
     marks: [
       ...targets,
-      { axis: 'y', value: epsilon, label: `allowed: ${odds(epsilon)}`, colour: 'muted', isLabelBelow: true },
+      { axis: 'y', value: epsilon, label: 'allowed', colour: 'muted', isLabelBelow: drawn.length === 1 },
     ],
     description: `The chance of exceeding each value, for: ${drawn.map(({ name }) => name).join(', ')}.`,
     identity: JSON.stringify([epsilon, farthestTarget, drawn.map(({ name }) => name)]),

@@ -31,7 +31,7 @@ function auditCard({ audit, epsilon, slotSeconds }: LinkDocument): HTMLElement {
   const { slots = 0, exceedances = 0 } = audit ?? {};
   return card(
     'Has the bound held?',
-    'Each bound is checked against the traffic that came after it.',
+    'Each bound, less its margin, is checked against the traffic that came after it.',
     facts([
       ['Audit', badge(auditStanding(audit, epsilon))],
       ['Promised', `exceeded ${odds(epsilon)} at most`],
@@ -60,7 +60,10 @@ function modelCard({ forecast }: LinkDocument): Child {
     rows.length > 0 && element('ul.checks', rows),
     basis &&
       marginSeconds > 0 &&
-      element('p.explanation', `The bound includes ${formatSeconds(marginSeconds)} for bursts too short to see.`),
+      element(
+        'p.explanation',
+        `The bound includes a margin of ${formatSeconds(marginSeconds)} for bursts too short to see.`,
+      ),
   );
 }
 

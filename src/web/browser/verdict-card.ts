@@ -28,7 +28,7 @@ export function banner(
   );
 }
 
-export function noteList(messages: readonly string[]): Child {
+function noteList(messages: readonly string[]): Child {
   return (
     messages.length > 0 &&
     element(
@@ -48,7 +48,7 @@ function targetTiles(
 ): HTMLElement[] {
   const { slo, thresholdBytes, violationProbability, requiredRateBytesPerSecond: required } = outlook;
   const target = slo === 'delay' ? formatSeconds(thresholdBytes / rate) : formatBytes(thresholdBytes);
-  const chance = violationProbability < 1 ? odds(violationProbability) : 'up to 100%';
+  const chance = violationProbability < 1 ? `≤ ${odds(violationProbability)}` : 'up to 100%';
   const risk = tile(`Chance of over ${target}`, chance, `${odds(epsilon)} is allowed`);
   risk.classList.toggle('bad', violationProbability > epsilon);
   if (required === undefined) return [risk];

@@ -69,7 +69,10 @@ const schema = z.strictObject({
           'Content-Security-Policy': headerValue,
           'Strict-Transport-Security': headerValue,
           'X-Content-Type-Options': z.enum(['nosniff', '']).optional(),
-          'X-Frame-Options': z.enum(['deny', 'sameorigin', '']).optional(),
+          'X-Frame-Options': z
+            .string()
+            .regex(/^(deny|sameorigin|)$/i, 'must be deny or sameorigin')
+            .optional(),
           'X-XSS-Protection': headerValue,
         })
         .nullish(),
