@@ -9,6 +9,11 @@ export function crossFlows({ flows, path, influences }: Question): Flow[][] {
   return path.map((server) => (influences.get(server) ?? []).filter((flow) => !flows.includes(flow)));
 }
 
+/** Whether all other traffic on the path enters the network where it meets the path. */
+export function hasFreshCrossTraffic(question: Question): boolean {
+  return crossFlows(question).every((flows, hop) => flows.every((flow) => flow.path[0] === question.path[hop]));
+}
+
 /** Refuses where traffic leaves the path and then affects it again, so that the flow's elements shape it unseen. */
 export function returningTraffic({ path, influences }: Question): Refusal | undefined {
   for (const [server, flows] of influences) {
@@ -46,8 +51,4 @@ export function rewritten(question: Question, servers: readonly Server[], change
     traffic: (flow) => question.traffic(original(flow)),
     source: (flow) => question.source(original(flow)),
   };
-}
-
-export function withoutSplits(question: Question): Question {
-  return rewritten(question, question.model.servers, (flow) => ({ ...flow, splits: undefined }));
 }

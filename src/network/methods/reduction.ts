@@ -14,9 +14,12 @@ import { enteringTerms, type EnteringTerm, leastOf } from './shared.js';
 /** Beyond this many visits an evaluation, only the linear form is tried. */
 const MAX_NESTED_SIZE = 2000;
 /** Beyond this many sets of flows that leave a server together, flows are followed one by one. */
-const MAX_OUTPUTS = 5000;
-/** How much more than its typical rate a flow's weighted leftover service offers it. */
-const SERVICE_HEADROOM = 1.3;
+const MAX_OUTPUTS = 1500;
+/** How much more than its typical rate a flow's weighted leftover service offers it, at a nearness of one. */
+const SERVICE_HEADROOM = 0.6;
+/** Headroom compounds from server to server, so deep networks need rates near the mean. */
+const NEARNESSES = [0.5, 0.15, 0.04];
+const MAX_SHALLOW_SERVERS = 4;
 
 /**
  * `nested` is the thesis's form: each use of a bound has its own theta, so the work can double with each server.
@@ -31,13 +34,15 @@ export class Reduction {
   readonly sets: HoelderSet[] = [];
   private readonly outputs = new Map<string, Term>();
   private readonly numbers: Map<Flow, number>;
+  private readonly entering: ReadonlyMap<Flow, EnteringTerm>;
 
   constructor(
     private readonly question: Question,
-    private readonly entering: ReadonlyMap<Flow, EnteringTerm>,
     private readonly form: Form,
+    private readonly nearness = NEARNESSES[0],
   ) {
-    this.numbers = new Map([...entering.keys()].map((flow, index) => [flow, index]));
+    this.entering = enteringTerms(question, nearness);
+    this.numbers = new Map([...this.entering.keys()].map((flow, index) => [flow, index]));
   }
 
   sum(terms: readonly Term[]): Sum {
@@ -91,7 +96,7 @@ export class Reduction {
   private serviceWeight(flows: readonly Flow[], others: readonly Flow[], server: Server): number {
     const rho = (some: readonly Flow[]): number =>
       some.reduce((sum, flow) => sum + (this.entering.get(flow)?.typicalRho ?? 0), 0);
-    const weight = (SERVICE_HEADROOM * rho(flows)) / (server.rateBytesPerSlot - rho(others));
+    const weight = ((1 + SERVICE_HEADROOM * this.nearness) * rho(flows)) / (server.rateBytesPerSlot - rho(others));
     return weight > 0 && weight < 1 ? weight : 1;
   }
 }
@@ -104,13 +109,15 @@ export interface Reduced {
 
 /** The least of what `reduce` makes of the forms that are worth trying. */
 export function overReductions(question: Question, reduce: (reduction: Reduction) => Reduced): Bound {
-  const entering = enteringTerms(question);
-  const nestedForm = new Reduction(question, entering, 'nested');
+  const linearAt = (nearness: number): Reduced => reduce(new Reduction(question, 'linear', nearness));
+  const nestedForm = new Reduction(question, 'nested');
   if (question.influences.size === 1) return reduce(nestedForm).bound;
-  const linear = reduce(new Reduction(question, entering, 'linear'));
-  if (linear.size > MAX_NESTED_SIZE) return linear.bound;
+  const linear = linearAt(NEARNESSES[0]);
+  const deep = question.influences.size > MAX_SHALLOW_SERVERS ? NEARNESSES.slice(1).map(linearAt) : [];
+  const linears = [linear, ...deep].map(({ bound }) => bound);
+  if (linear.size > MAX_NESTED_SIZE) return leastOf(linears);
   const nested = reduce(nestedForm);
-  return nestedForm.sets.length > 0 ? leastOf([nested.bound, linear.bound]) : nested.bound;
+  return nestedForm.sets.length > 0 ? leastOf([nested.bound, ...linears]) : nested.bound;
 }
 
 /** The bound on a sum of terms, each at its multiple of theta. `factors` may be a view that an optimiser changes. */

@@ -3,9 +3,13 @@ import { type MgfBound, tailBound } from '../../calculus/elements/tail-bounds.js
 import { sizeOf, type Term } from '../../calculus/network/operations.js';
 import { wholeSlots } from '../../calculus/network/tandem.js';
 import { flowsOf } from '../elements/allowances.js';
+import { hasFreshCrossTraffic } from '../elements/structure.js';
 import type { Method, Question } from '../method.js';
 import { overReductions, type Reduced, type Reduction, totalOf } from './reduction.js';
 import { firstTheta } from './shared.js';
+
+/** Each hop's search evaluates all that lies before it. This many passages of a flow through a server take a second. */
+const MAX_PASSAGES = 24;
 
 /** Whether the model file calls some of the flows along a path of several servers dependent. */
 export function hasDependentFlows(question: Question): boolean {
@@ -35,5 +39,10 @@ function reduce(question: Question, reduction: Reduction): Reduced {
 export const tailBounds: Method = {
   name: 'tail-bounds',
   suits: hasDependentFlows,
-  bound: (question) => overReductions(question, (reduction) => reduce(question, reduction)),
+  bound(question) {
+    if (!hasFreshCrossTraffic(question) && [...question.influences.values()].flat().length > MAX_PASSAGES) {
+      return { reason: 'too much of the traffic on the path has been through other servers' };
+    }
+    return overReductions(question, (reduction) => reduce(question, reduction));
+  },
 };

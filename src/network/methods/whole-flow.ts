@@ -3,7 +3,7 @@ import { largestPacketBytes, redrawnPacketBytes } from '../../calculus/elements/
 import { minimise } from '../../calculus/search.js';
 import { packetiserCount, withAllowance, withTraffic } from '../elements/allowances.js';
 import { exponentialPackets } from '../elements/packets.js';
-import { crossFlows, returningTraffic, withoutSplits } from '../elements/structure.js';
+import { crossFlows, hasFreshCrossTraffic, returningTraffic, rewritten } from '../elements/structure.js';
 import type { Bound, Method, Question, Refusal } from '../method.js';
 import { overload } from '../overload.js';
 import { martingale } from './martingale.js';
@@ -30,8 +30,11 @@ export function fluidBound(question: Question): Bound | Refusal {
 function keptBound(question: Question, packetsPerSlot: number, meanBytes: number, count: number): Bound {
   const [flow] = question.flows;
   const cross = crossFlows(question);
-  const isFresh = cross.every((flows, hop) => flows.every((each) => each.path[0] === question.path[hop]));
-  const methods = [martingale, pmoo, ...(isFresh && hasDependentFlows(question) ? [tailBounds] : [])];
+  const methods = [
+    martingale,
+    pmoo,
+    ...(hasFreshCrossTraffic(question) && hasDependentFlows(question) ? [tailBounds] : []),
+  ];
   const traffic = question.traffic(flow);
   const spareRates = question.path.map(({ rateBytesPerSlot }, hop) =>
     [flow, ...cross[hop]].reduce((spare, each) => spare - question.traffic(each).meanBytesPerSlot, rateBytesPerSlot),
@@ -85,7 +88,9 @@ export const unsplit: Method = {
   suits: ({ flows: [flow] }) => Boolean(flow.splits),
   bound(question) {
     if (!question.flows[0].splits) return { reason: 'it is for a flow with a split' };
-    const overloaded = overload(withoutSplits(question));
+    const overloaded = overload(
+      rewritten(question, question.model.servers, (flow) => ({ ...flow, splits: undefined })),
+    );
     return overloaded ? { reason: `without the splits, ${overloaded}` } : wholeFlowBound(question);
   },
 };

@@ -17,8 +17,8 @@ import { serverBefore } from '../topology.js';
 import { enteringTerms, firstTheta, SEARCH_EFFORT } from './shared.js';
 import { fluidBound } from './whole-flow.js';
 
-/** Above any real bound, in bytes or in slots. */
-const PENALTY = 1e30;
+/** From a millionth of the first guess to a million times it. */
+const THETA_MULTIPLES = Array.from({ length: 161 }, (_, i) => 2 ** (i / 4 - 20));
 
 type WindowBound = (question: Question, window: Window) => Bound | Refusal;
 
@@ -85,15 +85,17 @@ export const generalBound: WindowBound = (question, window) => {
     };
   };
   const guess = Math.min(firstTheta(question), 1 / scaleBytes);
+  // The series diverges for a small theta too, so the search starts where it first converges.
+  const lowest = THETA_MULTIPLES.map((multiple) => multiple * guess).find((theta) => {
+    const loop = loopAt(theta);
+    return logRoundFactor(loop, theta, loop.rho) < 0;
+  });
+  if (lowest === undefined)
+    return { reason: 'the window is too small for the bursts that a round of the loop may meet' };
   const least = (measure: typeof loopBacklogBytes, epsilon: number): number => {
-    // The series also diverges for a small theta. A penalty there leads the search to where it converges.
-    const penalised = (theta: number): number => {
-      const loop = loopAt(theta);
-      const logFactor = logRoundFactor(loop, theta, loop.rho);
-      return logFactor < 0 ? measure(loop, theta, epsilon) : PENALTY * (2 + logFactor);
-    };
-    const value = leastOverParameters(penalised, guess, sets, SEARCH_EFFORT / terms.length);
-    return value < PENALTY ? value : Infinity;
+    const at = (theta: number): number =>
+      theta < lowest ? (at(lowest) * lowest) / theta : measure(loopAt(theta), theta, epsilon);
+    return leastOverParameters(at, lowest, sets, SEARCH_EFFORT / terms.length);
   };
   return {
     backlogBytes: (epsilon) => least(loopBacklogBytes, epsilon),

@@ -7,9 +7,10 @@
  */
 import type { ArrivalModel } from '../../calculus/arrival-model.js';
 import { tokenBucketArrivals } from '../../calculus/arrivals/simple.js';
+import { lazy } from '../../support/lazy.js';
 import { NS_PER_SECOND } from '../../support/units.js';
 import { flowsOf, withAllowances, withTraffic } from '../elements/allowances.js';
-import { withoutSplits } from '../elements/structure.js';
+import { rewritten } from '../elements/structure.js';
 import type { Method, Question } from '../method.js';
 import type { Flow } from '../model.js';
 import { overload } from '../overload.js';
@@ -34,8 +35,13 @@ export const worstCase: Method = {
   name: 'worst-case',
   suits: (question) => flowsOf(question).every((flow) => bucketOf(question, flow)),
   bound(stated) {
-    // At worst, no split removes anything.
-    const question = withoutSplits(stated);
+    // At worst no split removes anything, and limits that hold surely need no independence.
+    let group = 0;
+    const question = rewritten(stated, stated.model.servers, (flow) => ({
+      ...flow,
+      splits: undefined,
+      dependenceGroup: group++,
+    }));
     const buckets = new Map<Flow, ArrivalModel>();
     for (const flow of flowsOf(question)) {
       const bucket = bucketOf(question, flow);
@@ -49,6 +55,9 @@ export const worstCase: Method = {
     if ('reason' in allowed) return allowed;
     const bound = question.flows[0].window ? leastAmong(WINDOW_METHODS, allowed) : wholeFlowBound(allowed);
     if ('reason' in bound) return bound;
-    return { backlogBytes: () => bound.backlogBytes(NO_EPSILON), delaySlots: () => bound.delaySlots(NO_EPSILON) };
+    return {
+      backlogBytes: lazy(() => bound.backlogBytes(NO_EPSILON)),
+      delaySlots: lazy(() => bound.delaySlots(NO_EPSILON)),
+    };
   },
 };
