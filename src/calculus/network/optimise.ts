@@ -8,16 +8,18 @@ const LARGEST_THETA = 1e13;
 const [USUAL_RANGE, WIDEST_RANGE] = [4, 45];
 /** How far a Hölder weight may move in one step, as a natural logarithm. */
 const WEIGHT_RANGE = 3;
+/** For the searches inside the search for a weight. */
+const ROUGH_TOLERANCE = 1e-3;
 const MAX_SWEEPS = 6;
 /** A sweep that gains less than this share is the last. */
 const LEAST_GAIN = 1e-3;
 
 /** The least value of a bound that is finite for small theta only, and has one minimum. */
-export function leastOverTheta(bound: (theta: number) => number, guess: number): number {
+export function leastOverTheta(bound: (theta: number) => number, guess: number, tolerance = 3e-5): number {
   const usable = largestWhere((theta) => theta < guess * LARGEST_THETA && bound(theta) < Infinity, guess, 4);
   if (usable === 0) return Infinity;
   const at = (logRatio: number): number => bound(usable * Math.exp(logRatio));
-  const near = minimise(at, -USUAL_RANGE, Math.log(4), 3e-5);
+  const near = minimise(at, -USUAL_RANGE, Math.log(4), tolerance);
   const far = near.at < 0.1 - USUAL_RANGE ? minimise(at, -WIDEST_RANGE, -USUAL_RANGE).value : Infinity;
   return Math.min(near.value, far);
 }
@@ -48,13 +50,14 @@ export function leastOverParameters(
       const weight = set.weights[i];
       const boundAt = (logRatio: number): number => {
         move(set, i, weight * Math.exp(logRatio));
-        return leastOverTheta(bound, guess);
+        return leastOverTheta(bound, guess, ROUGH_TOLERANCE);
       };
-      const best = minimise(boundAt, -WEIGHT_RANGE, WEIGHT_RANGE, 1e-3);
+      const best = minimise(boundAt, -WEIGHT_RANGE, WEIGHT_RANGE, 3 * ROUGH_TOLERANCE);
       move(set, i, best.value < least ? weight * Math.exp(best.at) : weight);
       least = Math.min(least, best.value);
     }
   }
+  if (free.length > 0 && sweeps > 0) least = Math.min(least, leastOverTheta(bound, guess));
   for (const { set, i, first } of free) move(set, i, first);
   return least;
 }

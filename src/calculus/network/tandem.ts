@@ -30,8 +30,13 @@ export interface Tandem {
 export function busyPeriodBytes(theta: number, { rateBytesPerSlot, latencySlots }: RateLatency, rho: number): number {
   if (!(rho < rateBytesPerSlot)) return Infinity;
   const serving = -1 / Math.expm1(theta * (rho - rateBytesPerSlot));
-  const waiting = latencySlots === 0 ? 0 : Math.min(latencySlots, 1 / Math.expm1(theta * rho));
-  return rho * latencySlots + Math.log(serving + waiting) / theta;
+  if (latencySlots === 0) return Math.log(serving) / theta;
+  // The terms inside the latency are summed apart, or else as if the service began below zero.
+  const waiting = Math.min(latencySlots, 1 / Math.expm1(theta * rho));
+  return Math.min(
+    rho * latencySlots + Math.log(serving + waiting) / theta,
+    rateBytesPerSlot * latencySlots + Math.log(serving) / theta,
+  );
 }
 
 export function tandemBacklogBytes({ servers, crossRho, rho, sigma }: Tandem, theta: number, epsilon: number): number {

@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import { DEFAULT_SLOT_NS, ESTIMATOR_NAMES, linkSettings, METHOD_NAMES } from '../../forecast/settings.js';
 import { NETWORK_METHOD_NAMES } from '../../network/methods.js';
 import { planRegion } from '../../network/planning/admission-region.js';
-import { planBuffer, planFlows, planRate } from '../../network/planning/model-plans.js';
+import { planBuffer, planFlows, planRate, planWindow } from '../../network/planning/model-plans.js';
 import type { Plan, Target } from '../../network/planning/plan.js';
 import { UsageError } from '../../support/errors.js';
 import { durationFlag, type LinkFlags, linkOptionsOf, probabilityFlag, rateFlag, sizeFlag } from '../flags.js';
@@ -64,7 +64,7 @@ async function planOnModel(file: string, flags: PlanFlags, target: Target): Prom
     buffer: () => planBuffer(model, options),
     flows: () => planFlows(model, options, target),
     region: () => planRegion(model, options, [first, second]),
-    window: () => planFlows(model, options, target),
+    window: () => planWindow(model, options, target),
   };
   return [planners[unknown](), flows];
 }

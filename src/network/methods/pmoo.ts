@@ -8,7 +8,7 @@ import { lazy } from '../../support/lazy.js';
 import type { Bound, Method, Question } from '../method.js';
 import type { Flow } from '../model.js';
 import { type EnteringTerm, enteringTerms, firstTheta, leastOf, tandemBound } from './shared.js';
-import { type BusyPeriod, unfold, type Unfolded, type Weigh } from './unfolding.js';
+import { type BusyPeriod, merged, unfold, type Unfolded, type Weigh } from './unfolding.js';
 
 /** More routes than this give a bound of no use. */
 const MAX_ROUTES = 1e9;
@@ -27,6 +27,7 @@ function weigher({ flows: own }: Question, entering: Entering, headroom: number,
     own.reduce((left, flow) => left - rho(flow), drain),
   );
   return (server, later, isOnPath) => {
+    if (isOnPath && later.size === own.length) return 1;
     // A flow whose later weight is the larger one needs service; the others take their share of it.
     let [needed, spare] = [isOnPath ? headroom * extra : 0, server.rateBytesPerSlot];
     for (const [flow, weight] of later) needed += headroom * weight * rho(flow);
@@ -42,7 +43,8 @@ function weigher({ flows: own }: Question, entering: Entering, headroom: number,
   };
 }
 
-function boundOn(question: Question, entering: Entering, { onPath, branches, totals }: Unfolded): Bound {
+function boundOn(question: Question, entering: Entering, { onPath: unmerged, branches, totals }: Unfolded): Bound {
+  const { periods: onPath, extraBytes } = merged(question, unmerged);
   const flows = [...totals.keys()];
   const terms = flows.map((flow) => ({ ...entering.get(flow)!, copies: totals.get(flow)! }));
   const { factors, sets, scaleBytes } = sumOf(terms);
@@ -62,7 +64,7 @@ function boundOn(question: Question, entering: Entering, { onPath, branches, tot
   const servers = onPath.map(serviceOf);
 
   const tandemAt = (theta: number): Tandem => {
-    let sigma = 0;
+    let sigma = extraBytes;
     for (let i = 0; i < terms.length; i++) {
       const bound = terms[i].at(theta * factors[i]);
       sigma += terms[i].copies * bound.sigma;

@@ -8,7 +8,7 @@ import type { Bound, Question } from '../method.js';
 import type { Flow } from '../model.js';
 
 /** Bounds the search for Hölder parameters: its steps times the terms that one evaluation visits. */
-export const SEARCH_EFFORT = 4000;
+export const SEARCH_EFFORT = 2000;
 /** Traffic without bursts suits any theta. Its scale is this share of a slot's service. */
 const LEAST_SCALE = 1e-6;
 

@@ -13,6 +13,7 @@
 import type { Question } from '../method.js';
 import type { Flow, Server } from '../model.js';
 import { lowestPriority, serverBefore } from '../topology.js';
+import { isRandom } from './shared.js';
 
 type Weights = Map<Flow, number>;
 
@@ -83,4 +84,41 @@ export function unfold({ flows: own, path, influences }: Question, weigh: Weigh)
     }
   }
   return { onPath, branches, totals };
+}
+
+/**
+ * Neighbours on the path that carry the same random traffic need only one sum over time between them. The one that
+ * leaves least stands for both, with both latencies. `extraBytes` is what the other's own traffic adds in its latency.
+ */
+export function merged(
+  question: Question,
+  onPath: readonly BusyPeriod[],
+): { periods: BusyPeriod[]; extraBytes: number } {
+  const random = ({ flows }: BusyPeriod): Flow[] => [...flows.keys()].filter(isRandom);
+  const steadyRho = ({ flows }: BusyPeriod): number =>
+    [...flows].reduce(
+      (sum, [flow, weight]) => sum + (isRandom(flow) ? 0 : weight * question.traffic(flow).meanBytesPerSlot),
+      0,
+    );
+  const leftover = (period: BusyPeriod): number => period.weight * period.server.rateBytesPerSlot - steadyRho(period);
+  const continues = (before: BusyPeriod, { server, flows }: BusyPeriod): boolean =>
+    [...flows].every(([flow, weight]) => {
+      const origin = serverBefore(flow, server);
+      return origin === before.server
+        ? !isRandom(flow) || before.flows.get(flow) === weight
+        : !origin && !isRandom(flow);
+    }) && random(before).every((flow) => flows.has(flow));
+
+  const runs: BusyPeriod[][] = [];
+  onPath.forEach((period, hop) =>
+    hop > 0 && continues(onPath[hop - 1], period) ? runs.at(-1)!.push(period) : runs.push([period]),
+  );
+  let extraBytes = 0;
+  const periods = runs.map((run) => {
+    const slowest = run.reduce((a, b) => (leftover(b) < leftover(a) ? b : a));
+    for (const each of run) extraBytes += Math.max(0, steadyRho(each) - steadyRho(slowest)) * each.server.latencySlots;
+    const latencySlots = run.reduce((sum, each) => sum + each.server.latencySlots, 0);
+    return { ...slowest, server: { ...slowest.server, latencySlots } };
+  });
+  return { periods, extraBytes };
 }

@@ -6,7 +6,7 @@ import { assess, inputsOf, type NetworkOptions } from '../assessment.js';
 import { withFlows } from '../edit.js';
 import type { NetworkModel } from '../model.js';
 import { aggregatesOf, flowsNamed } from '../topology.js';
-import { meets, summaryOf, withCount } from './model-plans.js';
+import { areUsable, meets, summaryOf, withCount } from './model-plans.js';
 import type { Plan, RegionPoint } from './plan.js';
 import { largestCount } from './searches.js';
 
@@ -35,7 +35,7 @@ export function planRegion(model: NetworkModel, options: NetworkOptions, delaysN
   const inputs = inputsOf(fifo, options);
   const smallest = names.reduce((changed, name) => withCount(changed, name, 1), fifo);
   const summary = summaryOf(resultOf(smallest, options, inputs, assess(smallest, options, inputs)));
-  if (inputs.estimates.some(({ status }) => status !== 'ok') || inputs.alpha >= inputs.epsilon) return summary;
+  if (!areUsable(inputs)) return summary;
 
   /** Each group of flows, less those with no sources, must meet the shortest target in it. */
   const admitsIn =

@@ -5,8 +5,9 @@ import { formatSeconds } from '../../support/format.js';
 import { NS_PER_SECOND } from '../../support/units.js';
 import { analyzeNetwork, type NetworkResult, resultOf } from '../analysis.js';
 import { MAX_COUNT } from '../arrivals.js';
-import { assess, type Inputs, inputsOf, type NetworkOptions } from '../assessment.js';
+import { assess, type Assessment, type Inputs, inputsOf, type NetworkOptions, type NoBounds } from '../assessment.js';
 import { withFlows, withServers } from '../edit.js';
+import { leastWindowBytes, UNLIMITED_BYTES, withWindow } from '../elements/least-window.js';
 import type { NetworkModel } from '../model.js';
 import { overload } from '../overload.js';
 import { questionOf } from '../question.js';
@@ -14,14 +15,28 @@ import { aggregatesOf, flowsNamed } from '../topology.js';
 import type { Plan, Target } from './plan.js';
 import { largestCount, leastRate } from './searches.js';
 
+/** Whether a method applies can hang on the very value that is tried, so that is a miss and no error. */
+function attempt(model: NetworkModel, options: NetworkOptions, inputs: Inputs): Assessment | NoBounds {
+  try {
+    return assess(model, options, inputs);
+  } catch (error) {
+    if (error instanceof InputError) return { status: 'insufficient-data', reason: error.message };
+    throw error;
+  }
+}
+
 export function meets(model: NetworkModel, options: NetworkOptions, inputs: Inputs, target: Target): boolean {
-  const assessment = assess(model, options, inputs);
+  const assessment = attempt(model, options, inputs);
   if (assessment.status !== 'ok') return false;
   const { delayNs, bufferBytes } = target;
   return (
     (delayNs === undefined || assessment.least('delaySlots', inputs.epsilon).value * model.slotNs <= delayNs) &&
     (bufferBytes === undefined || assessment.least('backlogBytes', inputs.epsilon).value <= bufferBytes)
   );
+}
+
+export function areUsable({ estimates, alpha, epsilon }: Inputs): boolean {
+  return alpha < epsilon && estimates.every(({ status }) => status === 'ok');
 }
 
 export function withCount(model: NetworkModel, name: string, count: number): NetworkModel {
@@ -43,13 +58,11 @@ interface Found {
 /** Which estimator suits a trace depends on its load, so a search with traces is run again from its first answer. */
 function planWith(model: NetworkModel, options: NetworkOptions, search: (inputs: Inputs) => Found): Plan {
   let inputs = inputsOf(model, options);
-  const estimated = resultOf(model, options, inputs, assess(model, options, inputs));
-  if (inputs.estimates.some(({ status }) => status !== 'ok') || inputs.alpha >= inputs.epsilon)
-    return summaryOf(estimated);
+  if (!areUsable(inputs)) return summaryOf(resultOf(model, options, inputs, assess(model, options, inputs)));
   let found = search(inputs);
   if (inputs.alphaEach > 0 && !found.bestCase) {
     const refitted = inputsOf(found.model, options);
-    const again = refitted.estimates.every(({ status }) => status === 'ok') ? search(refitted) : undefined;
+    const again = areUsable(refitted) ? search(refitted) : undefined;
     if (again && !again.bestCase) [inputs, found] = [refitted, again];
   }
   const result = resultOf(found.model, options, inputs, assess(found.model, options, inputs));
@@ -100,7 +113,7 @@ export function planBuffer(model: NetworkModel, options: NetworkOptions): Plan {
   return { ...summaryOf(result), requiredBufferBytes: backlogBytes, backlogBytes, delaySeconds };
 }
 
-export function onlyFlow({ flows }: NetworkOptions, what: string): string {
+function onlyFlow({ flows }: NetworkOptions, what: string): string {
   if (flows.length !== 1) throw new UsageError(`${what} is found for one flow; name only one with --flow`);
   return flows[0];
 }
@@ -112,5 +125,15 @@ export function planFlows(model: NetworkModel, options: NetworkOptions, target: 
     const count = largestCount((each) => meets(withCount(model, name, each), options, inputs, target), MAX_COUNT);
     const bestCase = count === 0 ? 'by one source' : undefined;
     return { answer: { admittedFlows: count }, model: withCount(model, name, Math.max(1, count)), bestCase };
+  });
+}
+
+export function planWindow(model: NetworkModel, options: NetworkOptions, target: Target): Plan {
+  const name = onlyFlow(options, 'a window');
+  return planWith(model, options, (inputs) => {
+    const bytes = leastWindowBytes(model, name, (changed) => meets(changed, options, inputs, target));
+    const bestCase = bytes < Infinity ? undefined : 'with any window';
+    const changed = withWindow(model, name, Math.min(bytes, UNLIMITED_BYTES));
+    return { answer: { requiredWindowBytes: bytes }, model: changed, bestCase };
   });
 }
