@@ -8,6 +8,9 @@ import type { SourceSnapshot } from './snapshot.js';
 const LEAST_STALE_MS = 5000;
 const STALE_SLOTS = 3;
 const REPEAT_LOG_MS = 300_000;
+/** These are given again for as long as their cause lasts, so they lapse. The others describe the source for good. */
+const PASSING_WARNINGS = ['late-polls', 'impossible-step', 'slow-counter', 'sampler-failed'];
+const LAPSE_MS = 900_000;
 
 export class SourceHealth {
   private readonly counters = Object.fromEntries(HEALTH_COUNTERS.map((name) => [name, 0])) as Record<
@@ -46,6 +49,9 @@ export class SourceHealth {
 
   reported(): void {
     this.reportIsOld = false;
+    for (const code of PASSING_WARNINGS) {
+      if (this.nowMs() - (this.loggedAtMs.get(code) ?? Infinity) > LAPSE_MS) this.warnings.delete(code);
+    }
   }
 
   observe(event: HealthEvent | Warning): void {

@@ -40,6 +40,14 @@ it('gives the reason for a silence, logs it once, and forgets it when data comes
   expect(health.snapshot().warnings).toEqual([]);
 });
 
+it('lets a warning about a passing trouble lapse', () => {
+  const { clock, health } = setUp();
+  for (const code of ['late-polls', 'departures']) health.observe({ kind: 'warning', code, message: '' });
+  clock.ms = 3600e3;
+  health.reported();
+  expect(health.snapshot().warnings.map(({ code }) => code)).toEqual(['departures']);
+});
+
 it('lets the result of a finished file stand', () => {
   const { clock, health } = setUp();
   health.dataArrived();

@@ -1,6 +1,7 @@
 /** `statnc run`: the agent. What it needs is loaded only once the flags have been read. */
 import { type Command, Option } from 'commander';
 import type { AgentConfig } from '../../agent/config.js';
+import { keepHeapSmall } from '../../agent/heap.js';
 import { parseSpeed } from '../../sources/files/pacing.js';
 import { UsageError } from '../../support/errors.js';
 import { addLinkFlags, flagValue } from '../flags.js';
@@ -60,6 +61,7 @@ export function define(command: Command): void {
 
 async function run(flags: RunFlags, command: Command): Promise<void> {
   const { 'config.file': file, 'web.listenAddress': listenAddress, 'web.config.file': webConfigFile } = flags;
+  keepHeapSmall();
   const checksOnly = flags['config.check'] ?? false;
   let load: () => AgentConfig;
   if (file === undefined) {

@@ -69,6 +69,12 @@ export class OfferedLoad {
     if (rateBytesPerSecond === found.rateBytesPerSecond && peakBytesPerSecond === found.peakBytesPerSecond) return;
     this.found = { rateBytesPerSecond, peakBytesPerSecond };
     this.events.capacity(rateBytesPerSecond, peakBytesPerSecond);
+    if (peakBytesPerSecond && this.link.rateBytesPerSecond === undefined) {
+      this.events.warn(
+        'rate-is-line-speed',
+        "the rate is the interface's own speed, which its traffic cannot pass, so no queue will show; set the rate of the link that the traffic goes on to",
+      );
+    }
   }
 
   /** The counters cannot be read. Whatever they show next is not compared with what they showed before. */

@@ -15,11 +15,14 @@ export type Secret = z.infer<typeof secretSchema>;
 export const snmpSchema = z
   .strictObject({
     host: z.string().min(1),
-    port: z.int().min(1).max(65535).default(161),
+    port: z.coerce.number().int().min(1).max(65535).default(161),
     /** A name (ifName or ifDescr), or an ifIndex. */
     interface: z.union([z.string().min(1), z.int().min(1)], { error: 'must be a name or an ifIndex' }),
     direction: z.enum(['receive', 'transmit']).default('receive'),
-    counterBits: z.literal([32, 64]).optional(),
+    counterBits: z.coerce
+      .number()
+      .pipe(z.literal([32, 64]))
+      .optional(),
     community: secretSchema.optional(),
     user: z.string().min(1).optional(),
     authProtocol: z.enum(['md5', 'sha', 'sha224', 'sha256', 'sha384', 'sha512']).default('sha'),

@@ -26,7 +26,9 @@ function watch(target) {
 it('reads received bytes, and takes rate and peak from the speed', () => {
   writeInterface(sysfs, 'flannel.1', { speed: 1000 });
   const poll = watch({ sysfs, name: 'flannel.1' });
-  expect(poll().capacity).toMatchObject({ rateBytesPerSecond: 125e6, peakBytesPerSecond: 125e6 });
+  const { capacity, warnings } = poll();
+  expect(capacity).toMatchObject({ rateBytesPerSecond: 125e6, peakBytesPerSecond: 125e6 });
+  expect(warnings).toHaveProperty('rate-is-line-speed');
   writeInterface(sysfs, 'flannel.1', { rx_bytes: 700, tx_bytes: 9 });
   expect(poll()).toMatchObject({ bytes: 700, warnings: {} });
 });

@@ -3,8 +3,8 @@ import { DeviceRecorder } from '../../../src/sources/snmp/device-recorder.js';
 import { digest, ms } from '../../support/counters.js';
 
 /** Polls, once a second for ten minutes, a 1 Gbit/s port whose reading at each second `at` gives. */
-function poll(at, slotSeconds = 10) {
-  const recorder = new DeviceRecorder({ slotNs: slotSeconds * 1e9, maxPacketBytes: 1500 });
+function poll(at) {
+  const recorder = new DeviceRecorder({ slotNs: 10e9, rateBytesPerSecond: 12.5e6, maxPacketBytes: 1500 });
   for (let second = 0; second < 600; second++) {
     const reading = at(second);
     const port = { counterBits: 64, speedBytesPerSecond: 125e6, upTime: BigInt(100 * second) };

@@ -1,0 +1,31 @@
+// Starts the built agent for a benchmark.
+import { spawn } from 'node:child_process';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+
+const ENTRY = join(import.meta.dirname, '../../dist/cli/main.js');
+
+/** Resolves once it listens. `prefix` is a command to run it under. */
+export async function launchAgent(config, prefix = []) {
+  const folder = mkdtempSync(join(tmpdir(), 'statnc-bench-'));
+  const file = join(folder, 'agent.yaml');
+  writeFileSync(file, JSON.stringify(config));
+  const [program, ...args] = [...prefix, process.execPath, ENTRY, 'run', '--config.file', file];
+  const child = spawn(program, [...args, '--web.listen-address', '127.0.0.1:0'], {
+    stdio: ['ignore', 'ignore', 'pipe'],
+  });
+  const lines = [];
+  try {
+    return await new Promise((resolve, reject) => {
+      child.on('close', () => reject(new Error(`the agent ended: ${lines.join('\n')}`)));
+      createInterface({ input: child.stderr }).on('line', (line) => {
+        if (line.includes('"msg":"listening"')) resolve({ child, url: JSON.parse(line).url });
+        else if (!line.startsWith('{')) lines.push(line);
+      });
+    });
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}

@@ -1,0 +1,124 @@
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it, onTestFinished } from 'vitest';
+import { startAgent } from '../support/agent.js';
+import { buildBottleneck, canMakeNamespaces, RATE_BYTES_PER_SECOND } from '../support/bottleneck/network.mjs';
+import { scratchFolder } from '../support/command.js';
+import { eventually, needs, needsPrograms } from '../support/system.js';
+
+const folder = scratchFolder();
+const EPSILON = 0.01;
+
+function bottleneck(context) {
+  needsPrograms(context, 'ip', 'tc', 'tcpdump');
+  needs(context, canMakeNamespaces(), 'the right to make network namespaces');
+  const network = buildBottleneck();
+  onTestFinished(() => network.remove());
+  return network;
+}
+
+function watch(network, links) {
+  const file = join(folder, 'agent.yaml');
+  const defaults = { epsilon: EPSILON, slot: '10ms', window: '6s', horizon: '1s', refresh: '500ms' };
+  writeFileSync(file, JSON.stringify({ defaults, links }));
+  return startAgent(['--config.file', file], { prefix: network.inRouter, env: network.env, get: network.get });
+}
+
+function tcProcesses() {
+  return readdirSync('/proc').flatMap((entry) => {
+    try {
+      const [, pid, parent] = /^(\d+) \(tc\) [^Z] (\d+)/.exec(readFileSync(`/proc/${entry}/stat`, 'utf8'));
+      return [{ pid: Number(pid), parent: Number(parent) }];
+    } catch {
+      return [];
+    }
+  });
+}
+
+it("holds against the kernel's own backlog, and notices a capture behind a saturated queue", async (context) => {
+  const network = bottleneck(context);
+  const bursts = network.send({ load: 0.5, meanPackets: 80, seconds: 110 });
+  const agent = await watch(network, [
+    { name: 'qdisc', qdisc: 'out0' },
+    { name: 'counter', interface: 'in0', rate: '10Mbit' },
+    { name: 'before', tcpdump: { interface: 'in0' }, rate: '10Mbit' },
+    { name: 'after', tcpdump: { interface: 'out0', direction: 'out' }, rate: '10Mbit' },
+  ]);
+  const links = ['qdisc', 'counter', 'before'];
+  const observation = { url: agent.url, links, settleSeconds: 4, seconds: 5, epsilon: EPSILON };
+  const { quantileBytes, summaries } = await network.observe(observation);
+  // The margin of two slots must not be what makes the bounds hold.
+  expect(quantileBytes).toBeGreaterThan(3 * 0.02 * RATE_BYTES_PER_SECOND);
+  for (const { link, covered, exceeded, medianBoundBytes } of summaries) {
+    expect(covered, link).toBeGreaterThan(0.5);
+    expect(exceeded, link).toBeLessThanOrEqual(EPSILON);
+    expect(medianBoundBytes, link).toBeLessThan(10 * quantileBytes);
+  }
+  const calm = await agent.metrics();
+  expect(calm.value('statnc_link_rate_bytes_per_second', { link: 'qdisc' })).toBe(RATE_BYTES_PER_SECOND);
+  expect(calm.value('statnc_note', { link: 'before', code: 'clipped-traffic' })).toBeUndefined();
+
+  bursts.kill();
+  network.send({ load: 3, meanPackets: 80, seconds: 60 });
+  await agent.until('the warning', (scrape) => scrape.value('statnc_note', { link: 'after', code: 'clipped-traffic' }));
+  const overload = await agent.until(
+    'the qdisc source to see an overload, which the departures hide',
+    (scrape) =>
+      scrape.value('statnc_source_queue_dropped_packets_total', { link: 'qdisc' }) > 0 &&
+      scrape.value('statnc_status', { link: 'qdisc', status: 'unstable' }),
+  );
+  expect(overload.value('statnc_real_backlog_peak_bytes', { link: 'qdisc' })).toBeGreaterThan(1e6);
+  expect(await agent.stop()).toBe(0);
+});
+
+it('recovers when tc is killed, and when an interface is removed and made again', async (context) => {
+  const network = bottleneck(context);
+  network.send({ load: 0.3, meanPackets: 10, seconds: 110 });
+  const agent = await watch(network, [
+    { name: 'qdisc', qdisc: 'out0' },
+    { name: 'counter', interface: { name: 'out0', direction: 'transmit' } },
+    { name: 'other', interface: 'in0' },
+  ]);
+  const untilTrafficFlows = async (link) => {
+    const bytes = (scrape) => scrape.value('statnc_arrived_bytes_total', { link }) ?? 0;
+    const before = bytes(await agent.metrics());
+    const isRunning = (scrape) => scrape.value('statnc_source_state', { link, state: 'running' });
+    return agent.until(`traffic on ${link}`, (scrape) => bytes(scrape) > before && isRunning(scrape));
+  };
+  const tcOfAgent = () => tcProcesses().find(({ parent }) => parent === agent.child.pid)?.pid;
+  process.kill(await eventually('tc', tcOfAgent), 'SIGKILL');
+  await agent.until('a restart', (scrape) => scrape.value('statnc_source_restarts_total', { link: 'qdisc' }) > 0);
+  await untilTrafficFlows('qdisc');
+
+  await network.runInRouter('ip', 'link', 'delete', 'out0');
+  const gone = await agent.until('two stale links', (scrape) =>
+    ['qdisc', 'counter'].every((link) => scrape.value('statnc_status', { link, status: 'stale' })),
+  );
+  expect(gone.value('statnc_backlog_bound_bytes', { link: 'qdisc' })).toBeUndefined();
+  expect(gone.value('statnc_status', { link: 'other', status: 'stale' })).toBe(0);
+
+  network.addEgress();
+  for (const link of ['qdisc', 'counter']) {
+    expect((await untilTrafficFlows(link)).value('statnc_source_lost_slots_total', { link })).toBeGreaterThan(400);
+  }
+  const tc = await eventually('tc', tcOfAgent);
+  expect(await agent.stop()).toBe(0);
+  await eventually('tc to end', () => !tcProcesses().some(({ pid }) => pid === tc));
+});
+
+it("takes an HTB leaf's rate from its class", async (context) => {
+  const network = bottleneck(context);
+  for (const line of [
+    'qdisc add dev in0 root handle 1: htb default 10',
+    'class add dev in0 parent 1: classid 1:10 htb rate 4mbit ceil 8mbit',
+    'qdisc add dev in0 parent 1:10 handle 10: bfifo',
+  ]) {
+    await network.runInRouter('tc', ...line.split(' '));
+  }
+  const agent = await watch(network, [
+    { name: 'leaf', qdisc: { interface: 'in0', handle: '10:' } },
+    { name: 'tbf', qdisc: 'out0' },
+  ]);
+  const rates = (scrape) => scrape.all('statnc_link_rate_bytes_per_second').map(({ value }) => value);
+  expect(rates(await agent.until('two rates', (scrape) => rates(scrape).length === 2))).toEqual([0.5e6, 1.25e6]);
+});
