@@ -1,25 +1,28 @@
 /** The JSON that the API serves and the pages draw. `Infinity` travels as `null`; what is unknown is left out. */
 import type { LinkSnapshot, SourceSnapshot } from '../agent/snapshot.js';
 import type { BacktestScore } from '../forecast/backtest-result.js';
-import type { Audit, Basis, Envelope, Forecast, HistoryPoint, SloOutlook, Status } from '../forecast/report.js';
+import type { Audit, Basis, Envelope, HistoryPoint, Status } from '../forecast/report.js';
 import { NS_PER_SECOND } from '../support/units.js';
 import { freshReport, type PublishedQueue, publishedQueues } from './published.js';
 
-/** One row of `/api/v1/links`. */
-export interface LinkSummary {
-  readonly name: string;
+interface QueueSummary {
   readonly status: Status;
-  readonly synthetic: boolean;
-  readonly epsilon: number;
   readonly basis?: Basis;
   readonly backlogBytes?: number;
   readonly delaySeconds?: number;
   readonly load?: number;
-  /** The largest over the targets of the whole link. */
+  /** The largest over its targets. */
   readonly violationProbability?: number;
   readonly audit?: Audit;
   /** The codes of the forecast's notes. */
   readonly notes: readonly string[];
+}
+
+/** One row of `/api/v1/links`: the queue of the whole link. */
+export interface LinkSummary extends QueueSummary {
+  readonly name: string;
+  readonly synthetic: boolean;
+  readonly epsilon: number;
 }
 
 /** `/api/v1/link`, and the content of a report. */
@@ -67,29 +70,23 @@ export type PageData =
   | { readonly page: 'backtest'; readonly link: LinkDocument; readonly scores: readonly BacktestScore[] }
   | ({ readonly page: 'curves' } & TailCurves);
 
-export function worstViolation(slos: readonly SloOutlook[] = []): number | undefined {
-  return slos.length === 0 ? undefined : Math.max(...slos.map((slo) => slo.violationProbability));
-}
-
-export function noteCodes(forecast?: Forecast): string[] {
-  return forecast?.notes.map((note) => note.code) ?? [];
-}
-
-export function linkSummary(link: LinkSnapshot): LinkSummary {
-  const [{ status, forecast, load, audit }] = publishedQueues(link);
+export function queueSummary({ status, forecast, load, audit }: PublishedQueue): QueueSummary {
+  const chances = forecast?.slos.map((slo) => slo.violationProbability) ?? [];
   return {
-    name: link.name,
     status,
-    synthetic: link.source.synthetic,
-    epsilon: link.settings.epsilon,
     basis: forecast?.basis,
     backlogBytes: forecast?.backlogBytes,
     delaySeconds: forecast?.delaySeconds,
     load,
-    violationProbability: worstViolation(forecast?.slos),
+    violationProbability: chances.length === 0 ? undefined : Math.max(...chances),
     audit,
-    notes: noteCodes(forecast),
+    notes: forecast?.notes.map((note) => note.code) ?? [],
   };
+}
+
+export function linkSummary(link: LinkSnapshot): LinkSummary {
+  const { name, source, settings } = link;
+  return { name, synthetic: source.synthetic, epsilon: settings.epsilon, ...queueSummary(publishedQueues(link)[0]) };
 }
 
 export function linkDocument(

@@ -101,7 +101,9 @@ test('a ramp in traffic sends an alert through Alertmanager to a webhook, and it
   routing.receivers[0].webhook_configs[0].url = webhook.url;
   rules.groups[0].rules.find((rule) => rule.alert === 'StatncTargetAtRisk').for = '500ms';
   const alertmanager = await startAlertmanager(context, routing);
-  const agent = await startAgent('--pcap - --speed max --rate 100Mbit --window 30s --slo-delay 300ms'.split(' '));
+  const agent = await startAgent(
+    '--pcap - --speed max --rate 100Mbit --window 20s --horizon 1s --slo-delay 300ms'.split(' '),
+  );
   const prometheus = await startPrometheus(context, [agent.address], { rules, alertmanagers: [alertmanager.address] });
   const feed = trafficFeed(agent);
   /** A live source that stops would go stale, which ends an alert too. */

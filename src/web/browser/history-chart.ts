@@ -74,7 +74,7 @@ export function historyDrawing(link: LinkDocument): Drawing | undefined {
     options: () => ({
       scales: { x: { time: false }, y: { range: (plot) => [0, 1.12 * Math.max(usefulHeight(plot), highestMark)] } },
       axes: [
-        axis(time, { incrs: TIME_STEPS_SECONDS, space: 70, size: 30 }),
+        axis(time, { incrs: TIME_STEPS_SECONDS, space: 70, size: 34, gap: 9 }),
         axis(formatSeconds, { size: 64, space: 40 }),
       ],
       series: [

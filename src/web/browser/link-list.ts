@@ -41,6 +41,7 @@ export class LinkList {
   readonly root = Object.assign(element('nav', this.filter, this.entries), { ariaLabel: 'Links', hidden: true });
 
   update(links: readonly LinkSummary[], selected?: string): void {
+    const hasMoved = selected !== this.selected;
     [this.links, this.selected] = [links, selected];
     this.root.hidden = links.length < 2;
     this.filter.hidden = links.length <= MAX_WITHOUT_FILTER;
@@ -52,5 +53,7 @@ export class LinkList {
       matches.length > MAX_SHOWN && element('p.explanation', `and ${count(matches.length - MAX_SHOWN)} more`),
       matches.length === 0 && element('p.explanation', 'No link has that in its name.'),
     );
+    if (hasMoved)
+      this.entries.querySelector('[aria-current=true]')?.scrollIntoView({ block: 'nearest', inline: 'center' });
   }
 }

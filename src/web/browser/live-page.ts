@@ -1,7 +1,7 @@
 /** The agent's own page, which asks the API for news every second while it is in view. */
 import type { PathSnapshot } from '../../agent/snapshot.js';
 import { messageOf } from '../../support/errors.js';
-import type { LinkDocument, LinkSummary } from '../documents.js';
+import { type LinkDocument, type LinkSummary, queueSummary } from '../documents.js';
 import { element, show, withAttributes } from './dom.js';
 import { parseJson } from './json.js';
 import { byUrgency, LinkList } from './link-list.js';
@@ -37,7 +37,11 @@ async function fetchNews(shownName?: string): Promise<News> {
   const links = byUrgency(unsorted);
   const named = (name?: string): LinkSummary | undefined => links.find((link) => link.name === name);
   const chosen = askedName() === undefined ? (named(shownName) ?? links.at(0)) : named(askedName());
-  return { links, paths, link: chosen && (await fetchJson(`link?${new URLSearchParams({ name: chosen.name })}`)) };
+  if (!chosen) return { links, paths };
+  const link = await fetchJson<LinkDocument>(`link?${new URLSearchParams({ name: chosen.name })}`);
+  // A new report may have come between the two requests, and the list must not contradict the verdict.
+  const latest = queueSummary(link);
+  return { links: links.map((each) => (each === chosen ? { ...each, ...latest } : each)), paths, link };
 }
 
 function notice(name: string, mood: Standing, headline: string, detail: string): HTMLElement {

@@ -2,7 +2,7 @@
 import type { PathSnapshot } from '../../agent/snapshot.js';
 import type { BacktestScore } from '../../forecast/backtest-result.js';
 import { formatBytes, formatSeconds } from '../../support/format.js';
-import { type LinkDocument, worstViolation } from '../documents.js';
+import { type LinkDocument, queueSummary } from '../documents.js';
 import { card, type Child, element, table } from './dom.js';
 import { badge } from './verdict-card.js';
 import { auditStanding, count, odds, percent, sentence, standing } from './words.js';
@@ -15,12 +15,12 @@ const why = (reason?: string): Child => reason && element('small', sentence(reas
 export function classesCard({ classes, epsilon }: LinkDocument): Child {
   if (classes.length === 0) return undefined;
   const rows = classes.map((queue) => {
-    const violationProbability = worstViolation(queue.forecast?.slos);
+    const summary = queueSummary(queue);
     return [
       element('b', queue.name),
-      [badge(standing({ ...queue, epsilon, violationProbability })), why(queue.forecast?.reason)],
+      [badge(standing({ ...summary, epsilon })), why(queue.forecast?.reason)],
       delayBound(queue.forecast?.delaySeconds),
-      known(violationProbability, odds),
+      known(summary.violationProbability, odds),
       known(queue.load, percent),
       queue.forecast?.basis ?? '–',
     ];

@@ -76,7 +76,7 @@ export function tailDrawing(
         },
       },
       axes: [
-        axis(format, { space: 70, size: 30 }),
+        axis(format, { space: 70, size: 34, gap: 9 }),
         axis(shortOdds, { size: 78, splits: decades, filter: (_plot, splits) => splits }),
       ],
       series: [

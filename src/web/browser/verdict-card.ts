@@ -1,7 +1,7 @@
 /** The top of a link's page: the verdict, the warnings that qualify it, and the main figures. */
 import type { SloOutlook } from '../../forecast/report.js';
 import { formatBytes, formatRate, formatSeconds } from '../../support/format.js';
-import { type LinkDocument, noteCodes, worstViolation } from '../documents.js';
+import { type LinkDocument, queueSummary } from '../documents.js';
 import { type Child, element, progressBar, tile, withAttributes } from './dom.js';
 import { BASIS_WORDS, odds, percent, sentence, type Standing, standing, type Verdict, verdict } from './words.js';
 
@@ -83,7 +83,7 @@ export function verdictCard(link: LinkDocument): HTMLElement {
     source?.synthetic && element('span.tag', 'synthetic traffic'),
     source?.state === 'ended' && element('span.tag', 'recording, read to its end'),
   ];
-  const mood = standing({ ...link, violationProbability: worstViolation(forecast?.slos), notes: noteCodes(forecast) });
+  const mood = standing({ ...queueSummary(link), epsilon: link.epsilon });
   const filling =
     link.status === 'warming-up' && source && progressBar(link.windowFill ?? 0, 'Share of the window filled');
   return banner(link.name, mood, verdict(link), tags, filling, notesOf(link));
