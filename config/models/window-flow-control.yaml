@@ -9,7 +9,7 @@ flows:
   main:
     path: [data]
     arrivals: { model: exponential, mean: 1kB, count: 30 }
-    window: { size: 350kB, feedbackDelay: 10ms, feedbackPath: [acks] }
+    window: { size: 335kB, feedbackDelay: 10ms, feedbackPath: [acks] }
   forward:
     path: [data]
     priority: 1
