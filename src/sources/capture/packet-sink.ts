@@ -84,9 +84,9 @@ export class PacketSink {
       );
     }
     if (this.untimedPackets === 0 || this.tally) return;
-    const problem = `${this.name}: ${this.untimedPackets} packets have no timestamp (simple packet blocks)`;
+    const problem = `${this.name}: simple packet blocks (${this.untimedPackets} here) have no timestamp`;
     if (Number.isNaN(this.lastTime[0])) {
-      throw new InputError(`${problem} and none has one, so the traffic is unknown; capture with tcpdump or dumpcap`);
+      throw new InputError(`${problem}, and it has no other packets; capture with tcpdump or dumpcap`);
     }
     this.events.warn('untimed-packets', `${problem}; each counts with the timed packet before it, if there is one`);
   }

@@ -70,7 +70,11 @@ function timeCandidates(columns: Column[]): Column[] {
     dates,
   );
   if (best.length > 0) return [best[0]];
-  const others = usable.filter(({ name }) => !NOT_A_TIME_NAME.test(name) && !unitInName(name));
+  // A column with some other name is taken for the time only at the left of the table, or as one of two.
+  const filled = columns.filter(({ cells }) => cells.length > 0);
+  const others = usable
+    .filter((column) => !column.name || column === filled[0] || filled.length <= 2)
+    .filter(({ name }) => !NOT_A_TIME_NAME.test(name) && !unitInName(name));
   if (usable.length !== 2 || others.length < 2) return others;
   return !isRising(others[0]) && isRising(others[1]) && others[1].cells.length >= 10 ? [others[1]] : [others[0]];
 }

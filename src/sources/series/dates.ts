@@ -10,7 +10,9 @@ export interface Instant {
 const MAX_CHARACTERS = 100;
 const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
 const CLOCK =
-  /(?:^|(?<=[\sT_@]))(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(?:([ap])\.?m\.?(?![a-z]))?\s*(?:Z|UTC|GMT)?\s*(?:([-+−])(\d\d?):?(\d\d)?)?\s*([a-z(][a-z ()./_]*)?(\d{4})?$/i;
+  /(?:^|(?<=[\sT_@]))(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(?:([ap])\.?m\.?(?![a-z]))?\s*(?:Z|UTC|GMT)?\s*(?:([-+−])(\d\d?):?(\d\d)?)?\s*([\p{L}(][\p{L} ()./_]*)?(\d{4})?$/iu;
+/** How Excel shows a time with a fraction, and so saves it: without the date and the hour. */
+const MINUTES_ONLY = /^\d\d:\d\d[.,]\d+$/;
 const COMPACT = /^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)/;
 const YEAR_FIRST = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)$/;
 const YEAR_LAST = /^(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)$/;
@@ -45,14 +47,14 @@ function parseDate(text: string, order: DateOrder): number | undefined {
 /** Reads the cells of one column. It remembers the last date, which seldom changes. */
 export class DateReader {
   private lastDate = { text: '', seconds: 0 as number | undefined };
-  private lastClockSeconds = 0;
-  private passedDays = 0;
+  private lastUndatedSeconds?: number;
 
   constructor(private readonly order: DateOrder) {}
 
   read(cell: string): Instant | undefined {
     if (cell.length > MAX_CHARACTERS) return undefined;
-    const text = cell[8] === 'T' ? cell.replace(COMPACT, '$1-$2-$3T$4:$5:$6') : cell;
+    const lacksHour = MINUTES_ONLY.test(cell);
+    const text = lacksHour ? `0:${cell}` : cell.replace(COMPACT, '$1-$2-$3T$4:$5:$6');
     const clock = CLOCK.exec(text);
     if (!clock) {
       const seconds = parseDate(text, this.order);
@@ -65,18 +67,20 @@ export class DateReader {
     const zoneSeconds = sign
       ? (sign === '+' ? 1 : -1) * (3600 * Number(zoneHour) + 60 * Number(zoneMinute))
       : 3600 * (ZONE_HOURS.get(zone?.trim()) ?? 0);
-    const midnight = this.midnightOf(text.slice(0, clock.index) + (year ?? ''), clockSeconds);
+    const date = text.slice(0, clock.index) + (year ?? '');
+    const midnight = date ? this.midnightOf(date) : this.lastTurn(clockSeconds, lacksHour ? 3600 : 86_400);
     if (midnight === undefined) return undefined;
     return { seconds: midnight + clockSeconds - zoneSeconds, nanoseconds: Number(fraction.slice(0, 9).padEnd(9, '0')) };
   }
 
-  /** With no date, the day is the one that puts the time nearest to the time before. */
-  private midnightOf(text: string, clockSeconds: number): number | undefined {
-    if (text === '') {
-      if (this.lastClockSeconds) this.passedDays += Math.round((this.lastClockSeconds - clockSeconds) / 86_400);
-      this.lastClockSeconds = clockSeconds || Number.MIN_VALUE;
-      return 86_400 * this.passedDays;
-    }
+  /** When a clock with no date last started again from zero: whenever puts the time nearest to the time before. */
+  private lastTurn(clockSeconds: number, periodSeconds: number): number {
+    const turns = Math.round(((this.lastUndatedSeconds ?? clockSeconds) - clockSeconds) / periodSeconds);
+    this.lastUndatedSeconds = turns * periodSeconds + clockSeconds;
+    return turns * periodSeconds;
+  }
+
+  private midnightOf(text: string): number | undefined {
     if (text !== this.lastDate.text) this.lastDate = { text, seconds: parseDate(text, this.order) };
     return this.lastDate.seconds;
   }

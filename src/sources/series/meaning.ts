@@ -23,6 +23,9 @@ export interface Meaning {
   readonly spacingNs?: number;
 }
 
+/** Read as an amount, a rate would be too low by the spacing. */
+const RATE_NAME =
+  /bps|(?<![a-z])(bit|byte|data|i)?rate(?![a-z])|throughput|bandwidth|speed|\/s(ec)?(?![a-z])|per.?sec/i;
 const MAX_PACKET_BYTES = 65_535;
 /** Packet-sized rows that are closer than this are a steady stream of packets. */
 const LEAST_SERIES_SPACING_NS = 1e6;
@@ -133,6 +136,12 @@ function warnOfDoubts({ name, rows, column, unit }: Sample, { sink, spacingNs }:
 }
 
 export function meaningOf(sample: Sample, options: InputOptions): Meaning {
+  if (!sample.unit && RATE_NAME.test(sample.column ?? '')) {
+    throw new InputError(
+      `${sample.name}: the column ${quoted(sample.column ?? '')} seems to hold a rate, but in no clear unit; ` +
+        'add --value-unit, such as B/s or Mbit/s',
+    );
+  }
   const steps = stepsOf(sample.rows);
   const spacing = options.counter ? undefined : spacingOf(sample, steps, options);
   let meaning: Meaning;

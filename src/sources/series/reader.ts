@@ -108,6 +108,10 @@ export async function openSeries(
   const column = table.names?.[columns.value];
   const sample = { name, rows: sorted?.slice(0, HEAD_LINES) ?? firstRows, column, unit: notation.unit };
   const { sink, spacingNs } = meaningOf(sample, options);
+  if (sorted && stepsOf(firstRows).some((step) => step > 0)) {
+    const advice = 'if its times count from the row before, export them from the start instead';
+    sink.events.warn('unordered-rows', `${name} is not in order of time, and was sorted; ${advice}`);
+  }
   const meaning = options.counter ? 'a counter' : notation.unit?.isRate ? 'a rate' : 'the amount in each row';
   options.tally?.counted.add(`column ${column ? quoted(column) : columns.value + 1}, as ${meaning}`);
 

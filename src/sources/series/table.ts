@@ -72,7 +72,7 @@ export async function findTable(lines: readonly string[], name: string): Promise
     throw new InputError(
       isBinary
         ? `${name} is neither pcap, pcapng nor text; convert another kind of capture with editcap`
-        : `${name} has no row with a time and a number of bytes in its first ${lines.length} lines; ` +
+        : `${name} has no row with a time and a number of bytes near its start; ` +
             'a series has rows such as 0.010,1500 or 2024-05-01T12:00:00Z,1500',
     );
   }

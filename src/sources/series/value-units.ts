@@ -9,6 +9,7 @@ export interface ValueUnit {
 
 export const BYTES: ValueUnit = { scale: 1, isRate: false };
 
+const MAX_NAME_CHARACTERS = 500;
 const UNIT = /^(?:([kmgt])(i?)|(kilo|mega|giga|tera))?(b|bits?|bytes?|octets?)(ps|\/s|\/sec|\/second)?$/i;
 
 /** Units as Grafana and spreadsheets print them: `B`, `KiB`, `Mb/s`, `Mbps`, `bits/sec`. A lone b is a bit. */
@@ -30,9 +31,11 @@ export function checkValueUnit(text: string): string {
 /** The unit that a column's name states: `bytes`, `rx_kB`, `In (Mbit/s)`, `rate(node_..._bytes_total[1m]) * 8`. */
 export function unitInName(name: string): ValueUnit | undefined {
   const words = name
+    .slice(0, MAX_NAME_CHARACTERS)
     .replace(/\{.*\}/s, '')
     .replace(/([a-z])(Bytes|Bits|Octets|Per|Sec)/g, '$1 $2')
-    .replace(/(?:[\s_-]+per[\s_-]+|\s*\/\s*)(?:s|sec|second)(?![a-z])/gi, '/s')
+    .replace(/(?<![a-z])(rx|tx)(?=[a-z])/gi, '$1 ')
+    .replace(/(?:[\s_-]+per[\s_-]+|\s*\/\s*|(?<=bytes|bits?)[_ ])(?:s|sec|second)(?![a-z])/gi, '/s')
     .split(/[^a-zA-Z/]+/)
     .filter((word) => word.length > 1 || new RegExp(`[([]${word}[)\\]]`).test(name));
   const units = words.flatMap((word) => valueUnitOf(word) ?? []);

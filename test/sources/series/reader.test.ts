@@ -35,6 +35,7 @@ describe('the form of a file', () => {
     exponents: 'timestamp,bytes\n5e-1,1.2E+3\n1.000000000000000000e+00,0\n1.4999999999999998,1.234567e6\n',
     bits: 'timestamp,bits\n0.5,9600\n1.0,0\n1.5,9876536\n',
     'a rate in the name': 'Time,rate(node_network_receive_bytes_total[1m]) * 8\n0.5,19200\n1,0\n1.5,19753072\n',
+    'a rate as sar names it': 'timestamp;rxkB/s\n0.5;2.40\n1;0\n1.5;2469.134\n',
     'rates in the cells': 'Time,eth0\n0.5,19.2 kb/s\n1,0 b/s\n1.5,19.753072 Mb/s\n',
   };
 
@@ -63,6 +64,11 @@ describe('the form of a file', () => {
     expect([bytes, codes]).toEqual([[60, 70], ['footer']]);
   });
 
+  test('shuffled rows are sorted, with a warning', async () => {
+    const { bytes, codes } = await read(series(['2,3', '0,1', '3,4', '1,2']));
+    expect([bytes, codes]).toEqual([[1, 2, 3, 4], ['unordered-rows']]);
+  });
+
   test('columns are chosen by name or number', async () => {
     const text = 'time,rx_bytes,tx_bytes\n0,1,4\n1,2,5\n2,3,6\n';
     await expect(read(text)).rejects.toThrow('choose one with --bytes-column: 2 "rx_bytes", 3 "tx_bytes"');
@@ -80,6 +86,8 @@ describe('the form of a file', () => {
     ['time;bytes\n0;1.200\n1;900\n', /line 2: "1.200" could .* --decimal-mark/],
     ['time,bytes\n01/02/2024 10:00,1\n01/02/2024 10:01,1\n', /--date-order/],
     ['date,bytes\n45000.5,1\n45000.6,1\n', /count days/],
+    ['time,rx_mbps\n0,1\n5,2\n', /seems to hold a rate.*--value-unit/],
+    ['span,frames,bytes\n0 to 1,4,300\n1 to 2,5,400\n', /--time-column/],
     ['time,bytes\n', /no row with a time/],
     ['\x7fELF\x02\x01\x01\0\0\n', /neither pcap, pcapng nor text/],
     ['9'.repeat(1_100_000), /over a million characters/],
@@ -120,6 +128,7 @@ describe('times', () => {
     '15/03/24 12:30:45.25',
     '3/15/2024 12:30:45.25 PM',
     'Mar 15, 2024 13:30:45.250000000 CET',
+    'Mar 15, 2024 12:30:45.250000000 Westeuropäische Zeit',
     'Fri Mar 15 12:30:45.25 UTC 2024',
     'Fri, 15 Mar 2024 12:30:45.25 GMT',
     '2024-03-15\t12:30:45.25',
@@ -130,6 +139,7 @@ describe('times', () => {
   test('a time of day goes on past midnight', async () => {
     const { entries } = await read(series(['23:59:59,1', '00:00:00,2', '00:00:01,3']));
     expect(entries.map(([time]) => time / 1_000_000_000n)).toEqual([86399n, 86400n, 86401n]);
+    expect((await read(series(['59:59.8,1', '59:59.9,2', '00:00.0,3']))).spacingNs).toBe(1e8);
   });
 
   test('a change of date shows the order of day and month', async () => {
