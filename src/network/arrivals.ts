@@ -10,9 +10,10 @@ export const MAX_COUNT = 1_000_000_000;
 const MAX_STATES = 16;
 const MAX_PACKET_SIZES = 256;
 
-const count = z.int().min(1).max(MAX_COUNT).default(1);
+const count = z.int(`must be a whole number from 1 to ${MAX_COUNT}`).min(1).max(MAX_COUNT).default(1);
 const positiveSize = sizeField.refine((bytes) => bytes > 0, 'must be above zero');
-const stay = z.number().min(0).lt(1);
+const stay = z.number('must be a probability from 0 to below 1').min(0).lt(1);
+const packetsPerSlot = z.number('must be a number above zero').positive();
 /** A Markov state may be silent, which a rate elsewhere may not. */
 const level = z.preprocess(
   (value) => (/^0(\.0*)?\s*[a-z/]*$/i.test(String(value)) ? undefined : value),
@@ -58,7 +59,7 @@ const markov = z
 const compoundPoisson = z
   .strictObject({
     model: z.literal('compound-poisson'),
-    packetsPerSlot: z.number().positive(),
+    packetsPerSlot,
     meanPacketSize: positiveSize.optional(),
     packetSizes: sizeMix.optional(),
     count,
@@ -88,7 +89,7 @@ const KINDS = [
   z.strictObject({ model: z.literal('exponential'), mean: positiveSize, count }),
   z.strictObject({
     model: z.literal('poisson'),
-    packetsPerSlot: z.number().positive(),
+    packetsPerSlot,
     packetSize: positiveSize,
     count,
   }),

@@ -57,10 +57,14 @@ export function tandemDelaySlots({ servers, crossRho, rho, sigma }: Tandem, thet
   const leftover = (j: number): number => servers[j].rateBytesPerSlot - crossRho[j];
   let slowest = 0;
   for (let j = 1; j < servers.length; j++) if (leftover(j) < leftover(slowest)) slowest = j;
-  const fixed = sigma - Math.log(epsilon) / theta + busyPeriodBytes(theta, servers[slowest], rho + crossRho[slowest]);
-  if (!(fixed < Infinity)) return Infinity;
+  const { rateBytesPerSlot, latencySlots } = servers[slowest];
+  const [fixed, offered] = [sigma - Math.log(epsilon) / theta, rho + crossRho[slowest]];
+  const withLatency = busyPeriodBytes(theta, servers[slowest], offered);
+  if (!(fixed + withLatency < Infinity)) return Infinity;
+  const fromBelowZero =
+    rateBytesPerSlot * latencySlots + busyPeriodBytes(theta, { rateBytesPerSlot, latencySlots: 0 }, offered);
   const slotsAt = (drain: number): number => {
-    let bytes = fixed + (drain - rho) * servers[slowest].latencySlots;
+    let bytes = fixed + Math.min(withLatency + (drain - rho) * latencySlots, fromBelowZero);
     for (let j = 0; j < servers.length; j++) {
       if (j !== slowest) bytes += busyPeriodBytes(theta, servers[j], drain + crossRho[j]);
     }

@@ -67,10 +67,13 @@ function envelopeBound(question: Question, parts: readonly (readonly Flow[])[], 
   };
 }
 
+/** They can beat the MGF methods only where the flow has no randomness, and so needs no union bound of its own. */
+const suits = ({ flows }: Question): boolean => !flows.some(isRandom);
+
 /** Equation 34: each burst gets an equal share of epsilon. */
 export const envelope: Method = {
   name: 'envelope',
-  onlyByName: true,
+  suits,
   bound(question) {
     const parts = partsOf(question);
     if ('reason' in parts) return parts;
@@ -81,7 +84,7 @@ export const envelope: Method = {
 /** Equation 35: the bursts' tails are convolved. */
 export const envelopeIndependent: Method = {
   name: 'envelope-independent',
-  onlyByName: true,
+  suits,
   bound(question) {
     const parts = partsOf(question);
     if ('reason' in parts) return parts;

@@ -1,0 +1,115 @@
+import { describe, expect, test } from 'vitest';
+import { linkSettings } from '../../../src/forecast/settings.js';
+import { planBuffer, planFlows, planRate } from '../../../src/network/planning/model-plans.js';
+import { largestCount, leastRate } from '../../../src/network/planning/searches.js';
+import { planTraceBuffer, planTraceFlows, planTraceRate } from '../../../src/network/planning/trace-plans.js';
+import { Random } from '../../../src/simulation/random.js';
+import { exponentialTraffic, onOffTraffic, takeSlots } from '../../../src/simulation/traffic.js';
+import { boundOf, exponential, modelOf, perSlot } from '../models.js';
+
+describe('plans on a model', () => {
+  const options = { flows: ['main'] };
+  const tandem = (a, b, count = 1) =>
+    modelOf(
+      { a, b },
+      {
+        main: { path: ['a', 'b'], arrivals: exponential(1000, count) },
+        x: { path: ['b'], arrivals: exponential(500) },
+      },
+    );
+
+  test('the rate meets the target, and a slightly lower one does not', () => {
+    const plan = planRate(tandem(500, 9000), options, { delayNs: 10e6 }, ['a']);
+    const rate = plan.requiredRateBytesPerSecond / 1000;
+    expect(plan).toMatchObject({ status: 'ok', basis: 'certified', servers: ['a'], delaySeconds: 0.01 });
+    expect(boundOf(tandem(rate, 9000)).delaySeconds).toBeLessThanOrEqual(0.01);
+    expect(boundOf(tandem(0.999 * rate, 9000)).delaySeconds).toBeGreaterThan(0.01);
+  });
+
+  test("for a buffer on one server, the rate is the effective bandwidth at Kingman's theta", () => {
+    const model = modelOf({ a: 1 }, { main: { path: ['a'], arrivals: exponential(1000) } });
+    const theta = Math.log(1000) / 20_000;
+    const { requiredRateBytesPerSecond } = planRate(model, options, { bufferBytes: 20_000 });
+    expect(requiredRateBytesPerSecond / 1000 / (-Math.log1p(-1000 * theta) / theta)).toBeCloseTo(1, 3);
+  });
+
+  test('where no rate will do, the plan says why', () => {
+    expect(planRate(tandem(2000, 1200), options, { delayNs: 10e6 }, ['a'])).toMatchObject({
+      status: 'unstable',
+      requiredRateBytesPerSecond: Infinity,
+      reason: expect.stringContaining('server "b" is overloaded'),
+    });
+    expect(planRate(tandem(2000, { rate: perSlot(9000), latency: '20ms' }), options, { delayNs: 10e6 })).toMatchObject({
+      requiredRateBytesPerSecond: Infinity,
+      reason: expect.stringContaining('the target is missed even at any rate'),
+    });
+    expect(() => planRate(tandem(1, 1), options, { delayNs: 1e6 }, ['c'])).toThrow('has no server "c"');
+  });
+
+  test('one more source than is admitted misses the target', () => {
+    const { admittedFlows } = planFlows(tandem(50_000, 60_000), options, { bufferBytes: 30_000 });
+    expect(planBuffer(tandem(50_000, 60_000, admittedFlows), options).requiredBufferBytes).toBeLessThanOrEqual(30_000);
+    expect(planBuffer(tandem(50_000, 60_000, admittedFlows + 1), options).requiredBufferBytes).toBeGreaterThan(30_000);
+    expect(planFlows(tandem(1100, 9000), options, { delayNs: 1e6 })).toMatchObject({ admittedFlows: 0 });
+  });
+});
+
+describe('plans on a trace', () => {
+  const sourceOf = (seed) => {
+    const random = new Random(seed);
+    return onOffTraffic(random, 0.8, 0.9, exponentialTraffic(random, 3000));
+  };
+  const recording = {
+    slotNs: 1e6,
+    slots: { bytes: takeSlots(sourceOf(1), 20_000), classBytes: [] },
+    counters: {},
+    warnings: [],
+  };
+  const settings = (more) => linkSettings({ slotNs: 1e6, ...more });
+
+  /** The share of slots in which fresh traffic of the same kind leaves more than `level` in the queue. */
+  function shareAbove(level, rate, count = 1) {
+    const sources = Array.from({ length: count }, (_, i) => sourceOf(2 + i));
+    let [backlog, above] = [0, 0];
+    for (let slot = 0; slot < 100_000; slot++) {
+      backlog = Math.max(0, sources.reduce((bytes, next) => bytes + next(), backlog) - rate);
+      if (backlog > level) above++;
+    }
+    return above / 100_000;
+  }
+
+  test('the rate meets the target on fresh traffic, and is near the least that does', () => {
+    const plan = planTraceRate(recording, settings(), { delayNs: 30e6 });
+    const rate = plan.requiredRateBytesPerSecond / 1000;
+    expect(shareAbove(30 * rate, rate)).toBeLessThanOrEqual(1e-3);
+    expect(plan.requiredRateBytesPerSecond / plan.replayRateBytesPerSecond).toBeGreaterThanOrEqual(1);
+    expect(plan.requiredRateBytesPerSecond / plan.replayRateBytesPerSecond).toBeLessThan(1.6);
+  });
+
+  test('so do the buffer and the number of sources', () => {
+    const { requiredBufferBytes } = planTraceBuffer(recording, settings({ rateBytesPerSecond: 3e6 }));
+    expect(shareAbove(requiredBufferBytes, 3000)).toBeLessThanOrEqual(1e-3);
+    const { admittedFlows } = planTraceFlows(recording, settings({ rateBytesPerSecond: 20e6 }), { delayNs: 30e6 });
+    expect(admittedFlows).toBeGreaterThan(5);
+    expect(shareAbove(30 * 20_000, 20_000, admittedFlows)).toBeLessThanOrEqual(1e-3);
+  });
+
+  test('a target inside the margin and a rejected model give no rate, with the reason', () => {
+    expect(planTraceRate(recording, settings(), { delayNs: 1e6 })).toMatchObject({
+      requiredRateBytesPerSecond: Infinity,
+      reason: expect.stringContaining('use a slot of 100 µs or less'),
+    });
+    expect(planTraceRate(recording, settings({ estimator: 'exponential' }), { delayNs: 30e6 })).toMatchObject({
+      status: 'model-rejected',
+      requiredRateBytesPerSecond: Infinity,
+    });
+  });
+});
+
+test('the searches find their edges', () => {
+  expect([0, 1, 2, 37, 100, 500].map((edge) => largestCount((count) => count <= edge, 100))).toEqual([
+    0, 1, 2, 37, 100, 100,
+  ]);
+  expect(leastRate((rate) => rate >= 30 && rate <= 50, 10)).toBeCloseTo(30, 1);
+  expect(leastRate(() => false, 10)).toBe(Infinity);
+});
