@@ -1,5 +1,5 @@
 /** One-sided confidence limits. Each is wrong with probability `alpha` at most. */
-import jStat from 'jstat';
+import { jStat } from '../support/jstat.js';
 
 /** jstat's quantiles can be off by 2e-6 on the unsafe side, so every limit from them is widened by this share. */
 const WIDENING = 1e-5;

@@ -13,15 +13,18 @@ export function clippingNote(bytes: Float64Array, rateBytesPerSlot: number): Not
   const isClipped = (slots: number): boolean => {
     const sums = slots === 1 ? bytes : blockSums(bytes, slots);
     const capacity = slots * rateBytesPerSlot;
-    let [above, at, below, busy] = [0, 0, 0, 0];
+    let [above, at, below, busy, lastAt] = [0, 0, 0, 0, -2];
     for (let i = 0; i < sums.length; i++) {
       const excess = sums[i] / capacity - 1;
       if (excess > BAND) above++;
-      else if (excess >= -BAND) at++;
-      else if (excess >= -3 * BAND) below++;
+      else if (excess >= -BAND) {
+        // Only runs count, since whole packets can fill one block exactly by chance.
+        if (lastAt === i - 1) at++;
+        lastAt = i;
+      } else if (excess >= -3 * BAND) below++;
       if (excess > -0.5) busy++;
     }
-    return at >= Math.max(LEAST_BLOCKS, LEAST_SHARE_OF_BUSY_BLOCKS * busy, 2 * above, 3 * below);
+    return at >= Math.max(LEAST_BLOCKS, LEAST_SHARE_OF_BUSY_BLOCKS * busy, 3 * above, 2 * below);
   };
   if (!BLOCK_SLOTS.some(isClipped)) return undefined;
   return {

@@ -1,8 +1,7 @@
-import { from } from 'rxjs';
 import type { HealthCounter, Source } from '../sources/events.js';
 import { InputError } from '../support/errors.js';
-import { toSlots } from '../windows/operators.js';
 import { SlidingWindow } from '../windows/sliding-window.js';
+import { SlotCutter, type SlotEvent } from '../windows/slot-cutter.js';
 import type { Slots } from '../windows/slots.js';
 import type { Note } from './report.js';
 import { MAX_WINDOW_SLOTS } from './settings.js';
@@ -20,9 +19,8 @@ export async function recordSlots(source: Source, slotNs: number, classCount = 0
   const window = new SlidingWindow(MAX_WINDOW_SLOTS);
   const counters: Partial<Record<HealthCounter, number>> = {};
   const warnings = new Map<string, Note>();
-  await from(source)
-    .pipe(toSlots(slotNs, classCount))
-    .forEach((event) => {
+  const keep = (events: Iterable<SlotEvent>): void => {
+    for (const event of events) {
       if (event.kind === 'slots') {
         if (window.length + event.bytes.length > MAX_WINDOW_SLOTS) {
           throw new InputError(`the traffic spans more than ${MAX_WINDOW_SLOTS} slots; use a longer slot`);
@@ -33,6 +31,11 @@ export async function recordSlots(source: Source, slotNs: number, classCount = 0
       } else if (event.kind === 'warning' && !warnings.has(event.code)) {
         warnings.set(event.code, { code: event.code, message: event.message });
       }
-    });
+    }
+  };
+  // A plain loop: nothing slides here, and loading RxJS would take longer than reading a million packets.
+  const cutter = new SlotCutter(slotNs, classCount);
+  for await (const event of source) keep(cutter.cut(event));
+  keep(cutter.end());
   return { slotNs, slots: window.slots(), counters, warnings: [...warnings.values()] };
 }

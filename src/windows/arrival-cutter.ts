@@ -77,7 +77,7 @@ export class ArrivalCutter {
     const leapNs = Math.min(stepBackNs, this.silenceNs);
     let latestNs = this.latestNs;
     let i = start;
-    for (; i < count; i++) {
+    while (i < count) {
       const timeNs = offsetNs[i] - startNs + shiftNs;
       let slot = Math.floor(timeNs / slotNs);
       if (timeNs >= latestNs) {
@@ -91,13 +91,24 @@ export class ArrivalCutter {
           this.latePackets++;
         }
       }
-      const size = bytes[i];
-      slotBytes[slot] += size;
-      if (classIndex !== undefined && classIndex[i] < classBytes.length) classBytes[classIndex[i]][slot] += size;
-      if (packets !== undefined) {
-        packets.count[slot]++;
-        packets.sampleBytes[slot] = size;
-        if (size > packets.largestBytes[slot]) packets.largestBytes[slot] = size;
+      // Most packets follow in order within the same slot, and need no more thought than this.
+      const [first, slotEndNs] = [i, (slot + 1) * slotNs];
+      let sum = slotBytes[slot] + bytes[i];
+      let largest = bytes[i];
+      for (i++; i < count; i++) {
+        const nextNs = offsetNs[i] - startNs + shiftNs;
+        if (nextNs < latestNs || nextNs >= slotEndNs) break;
+        latestNs = nextNs;
+        sum += bytes[i];
+        if (bytes[i] > largest) largest = bytes[i];
+      }
+      slotBytes[slot] = sum;
+      if (classIndex && classBytes.length > 0)
+        for (let j = first; j < i; j++) classBytes[classIndex[j]][slot] += bytes[j];
+      if (packets) {
+        packets.count[slot] += i - first;
+        packets.sampleBytes[slot] = bytes[i - 1];
+        if (largest > packets.largestBytes[slot]) packets.largestBytes[slot] = largest;
       }
     }
     this.latestNs = latestNs;

@@ -1,33 +1,14 @@
 /** The RxJS stages from a source's events to slots. They follow the data's time, and never the wall clock. */
 import { concat, concatMap, defer, type OperatorFunction } from 'rxjs';
-import type { Capacity, SourceEvent } from '../sources/events.js';
-import { ArrivalCutter, type CutterEvent } from './arrival-cutter.js';
-import { IntervalCutter } from './interval-cutter.js';
+import type { SourceEvent } from '../sources/events.js';
+import { SlotCutter, type SlotEvent } from './slot-cutter.js';
 import { type SlotBatch, viewOf } from './slots.js';
-
-export type SlotEvent = CutterEvent | Capacity;
 
 export function toSlots(slotNs: number, classCount: number): OperatorFunction<SourceEvent, SlotEvent> {
   return (events) =>
     defer(() => {
-      const arrivals = new ArrivalCutter(slotNs, classCount);
-      const intervals = new IntervalCutter(slotNs);
-      const cut = (event: SourceEvent): Iterable<SlotEvent> => {
-        switch (event.kind) {
-          case 'arrivals':
-            return arrivals.add(event);
-          case 'intervals':
-            return intervals.add(event);
-          case 'tick':
-            return arrivals.tick(event.timeNs);
-          case 'gap':
-            arrivals.interrupt();
-            return [];
-          default:
-            return [event];
-        }
-      };
-      return concat(events.pipe(concatMap(cut)), arrivals.end(), intervals.end());
+      const cutter = new SlotCutter(slotNs, classCount);
+      return concat(events.pipe(concatMap((event) => cutter.cut(event))), cutter.end());
     });
 }
 

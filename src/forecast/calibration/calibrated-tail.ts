@@ -24,6 +24,8 @@ function tailOf(backlogBytes: (probability: number) => number): Tail {
 /** The tail of what builds up in a queue, from its record and no model. */
 export class CalibratedTail {
   readonly tail: Tail;
+  /** The largest build-up that has not faded, or that recurs often enough to matter. */
+  readonly largestBytes: number;
   private readonly curve: RecordCurve;
   private readonly scaleBytes: number;
 
@@ -46,6 +48,7 @@ export class CalibratedTail {
     const isSurging =
       horizonSlots < Infinity && record.buildUpBytes > SURGE_SHARE * recorded(probability) * rateBytesPerSlot;
     const surgeBytes = isSurging ? (recent.bytesPerSlot - rateBytesPerSlot) * horizonSlots : 0;
+    this.largestBytes = Math.max(buildUpReachedBy(record.slots, 0.5), recurring(probability)) * rateBytesPerSlot;
     this.scaleBytes = recent.widening * stretch * rateBytesPerSlot;
     this.tail = tailOf((p) => Math.max(this.scaleBytes * recorded(p), surgeBytes * (1 - p)));
   }
@@ -57,11 +60,6 @@ export class CalibratedTail {
   /** 0 for an exponential tail, and up to 0.5 for a heavy one. */
   get shape(): number {
     return this.curve.tail.shape;
-  }
-
-  /** The largest build-up that has not faded. */
-  get largestBytes(): number {
-    return buildUpReachedBy(this.record.slots, 0.5) * this.record.service.rateBytesPerSlot;
   }
 
   /** The tail of the largest build-up in the horizon, by how often busy periods peak that high. */

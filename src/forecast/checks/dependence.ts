@@ -20,29 +20,34 @@ interface Scale {
  * have if the signs were random, so that a few huge slots cannot pass for dependence. It overwrites `sums`.
  */
 function varianceRatios(sums: Float64Array): Scale[] {
-  const squares = new Float64Array(sums.length >> 1);
+  const squares = new Float64Array(Math.ceil(sums.length / 2));
   const scales: Scale[] = [];
   let crossSquares = 0;
-  for (let slots = 2, blocks = sums.length >> 1; blocks >= LEAST_BLOCKS; slots *= 2, blocks >>= 1) {
+  for (let slots = 2, halves = sums.length; sums.length >= LEAST_BLOCKS * slots; slots *= 2) {
+    const blocks = Math.ceil(halves / 2);
     let [sumOfSquares, squareOfSums] = [0, 0];
     for (let block = 0; block < blocks; block++) {
       const a = sums[2 * block];
-      const b = sums[2 * block + 1];
+      const hasSecond = 2 * block + 1 < halves;
+      const b = hasSecond ? sums[2 * block + 1] : 0;
       const squaresA = slots === 2 ? a * a : squares[2 * block];
-      const squaresB = slots === 2 ? b * b : squares[2 * block + 1];
+      const squaresB = slots === 2 || !hasSecond ? b * b : squares[2 * block + 1];
       sums[block] = a + b;
       sumOfSquares += squares[block] = squaresA + squaresB;
       squareOfSums += (a + b) * (a + b);
       crossSquares += squaresA * squaresB;
     }
-    if (crossSquares === 0) continue;
+    halves = blocks;
+    if (sumOfSquares === 0) continue;
     const ratio = squareOfSums / sumOfSquares;
-    scales.push({ slots, ratio, score: chiSquaredScore(ratio, sumOfSquares ** 2 / (2 * crossSquares)) });
+    // Where large slots are rare, none may share a block by chance, and their spread alone would be too narrow.
+    const degrees = Math.min(sumOfSquares ** 2 / (2 * crossSquares), sums.length / (slots - 1));
+    scales.push({ slots, ratio, score: chiSquaredScore(ratio, degrees) });
   }
   return scales;
 }
 
-/** Each value less the mean of those that follow the same level, newest first so that whole blocks are the latest. */
+/** Each value less the mean of those that follow the same level, newest first. */
 function surprises(values: Numbers, before?: Uint8Array): Float64Array {
   const [sums, counts] = [new Float64Array(256), new Float64Array(256)];
   for (let i = 0; i < values.length; i++) {

@@ -1,7 +1,7 @@
 /** Checks that slot sizes have the distribution that a model assumes. Each gives its objection, or undefined. */
-import jStat from 'jstat';
 import { MOST_HURST, type ScalingLaw } from '../../estimators/fbm.js';
 import { largestOf, meanOf, type Numbers, sumOf } from '../../support/arrays.js';
+import { jStat } from '../../support/jstat.js';
 import type { PacketColumns } from '../../windows/slots.js';
 import { chiSquaredScore, countScore, CRITICAL_Z } from './significance.js';
 

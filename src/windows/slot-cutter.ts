@@ -1,0 +1,38 @@
+import type { Capacity, SourceEvent } from '../sources/events.js';
+import { ArrivalCutter, type CutterEvent } from './arrival-cutter.js';
+import { IntervalCutter } from './interval-cutter.js';
+
+export type SlotEvent = CutterEvent | Capacity;
+
+/** Turns a source's events into slots, and passes on those that are not traffic. */
+export class SlotCutter {
+  private readonly arrivals: ArrivalCutter;
+  private readonly intervals: IntervalCutter;
+
+  constructor(slotNs: number, classCount: number) {
+    this.arrivals = new ArrivalCutter(slotNs, classCount);
+    this.intervals = new IntervalCutter(slotNs);
+  }
+
+  cut(event: SourceEvent): Iterable<SlotEvent> {
+    switch (event.kind) {
+      case 'arrivals':
+        return this.arrivals.add(event);
+      case 'intervals':
+        return this.intervals.add(event);
+      case 'tick':
+        return this.arrivals.tick(event.timeNs);
+      case 'gap':
+        this.arrivals.interrupt();
+        return [];
+      default:
+        return [event];
+    }
+  }
+
+  /** The slots that are still open. */
+  *end(): Generator<SlotEvent> {
+    yield* this.arrivals.end();
+    yield* this.intervals.end();
+  }
+}
