@@ -1,0 +1,96 @@
+import { describe, expect, it } from 'vitest';
+import { fitArrivals } from '../../src/forecast/measured-arrivals.js';
+import { unionTail } from '../../src/calculus/link/mgf-bounds.js';
+import { simulateBacklogs, upperQuantile } from '../../src/simulation/queue.js';
+import { Random } from '../../src/simulation/random.js';
+import { exponentialTraffic, onOffTraffic, takeSlots } from '../../src/simulation/traffic.js';
+import { analyze, SLOT_NS } from '../support/links.js';
+
+const RATE = 1e5;
+const classes = [
+  { name: 'high', priority: 1 },
+  { name: 'low', priority: 0 },
+];
+const columns = (high, low) => ({ bytes: high.map((bytes, i) => bytes + low[i]), classBytes: [high, low] });
+
+/** For each slot, the seconds until the low class's backlog has left, while the high class goes first. */
+function lowDelays([high, low]) {
+  let backlog = 0;
+  return high.subarray(0, -5000).map((bytes, slot) => {
+    backlog = Math.max(0, backlog + bytes + low[slot] - RATE);
+    let slots = 0;
+    for (let left = backlog; left > 0; slots++) left += high[slot + slots + 1] - RATE;
+    return slots / 100;
+  });
+}
+
+const independent = (seed, slots) =>
+  [seed, seed + 1].map((each) => takeSlots(exponentialTraffic(new Random(each), 35_000), slots));
+function together(seed, slots) {
+  const random = new Random(seed);
+  const bytes = takeSlots(onOffTraffic(random, 0.9, 0.95, exponentialTraffic(random, 80_000)), slots);
+  return [bytes, bytes];
+}
+
+it('under FIFO, each class has the delay of the link and its own load', () => {
+  const report = analyze(columns(...independent(1, 5000)), { rate: RATE, classes });
+  expect(report.classes.map(({ forecast }) => forecast.delaySeconds)).toEqual(
+    Array(2).fill(report.forecast.delaySeconds),
+  );
+  expect(report.classes[0].load + report.classes[1].load).toBeCloseTo(report.load, 9);
+});
+
+describe('under strict priority', () => {
+  const bounds = (traffic, options) =>
+    analyze(columns(...traffic), { rate: RATE, classes, scheduling: 'priority', ...options }).classes.map(
+      ({ forecast }) => forecast,
+    );
+
+  it.each([
+    ['independent classes', independent],
+    ['classes that burst together', together],
+  ])('the bounds hold for %s', (_, draw) => {
+    const long = draw(50, 400_000);
+    const [high, low] = bounds(draw(1, 40_000));
+    let next = 0;
+    const highTruth = upperQuantile(simulateBacklogs(() => long[0][next++], RATE, 400_000), 1e-3); // prettier-ignore
+    expect(high.backlogBytes - high.marginBytes).toBeGreaterThanOrEqual(highTruth);
+    expect(high.marginBytes).toBe(2 * RATE + 1546);
+    const ratio = low.delaySeconds / upperQuantile(lowDelays(long), 1e-3);
+    expect(ratio).toBeGreaterThan(1);
+    expect(ratio).toBeLessThan(4);
+    expect(high.delaySeconds).toBeLessThan(low.delaySeconds / 3);
+  });
+
+  it('a promise of independence tightens the bound, which still holds', () => {
+    const [assumed, promised] = [false, true].map(
+      (independentClasses) => bounds(independent(1, 40_000), { independentClasses })[1],
+    );
+    expect(promised.delaySeconds).toBeLessThan(0.9 * assumed.delaySeconds);
+    expect(promised.delaySeconds).toBeGreaterThan(upperQuantile(lowDelays(independent(50, 400_000)), 1e-3));
+  });
+
+  it("the violation probability follows the class's own delay", () => {
+    const traffic = independent(1, 10_000);
+    const { delaySeconds } = bounds(traffic)[1];
+    const probabilityAt = (share) =>
+      bounds(traffic, { sloDelaySeconds: share * delaySeconds })[1].slos[0].violationProbability;
+    expect(probabilityAt(1.01)).toBeLessThanOrEqual(1e-3);
+    expect(probabilityAt(0.95)).toBeGreaterThan(1e-3);
+  });
+});
+
+it('a calibrated MGF bound of bursty traffic bounds its queue at other rates', () => {
+  const [bytes] = together(3, 40_000);
+  const recording = { slotNs: SLOT_NS, slots: { bytes, classBytes: [] } };
+  const { arrivals, basis } = fitArrivals(recording, { estimator: 'auto', alpha: 1e-4, rateBytesPerSlot: RATE });
+  expect(basis).toBe('calibrated');
+  const [long] = together(4, 500_000);
+  for (const rateBytesPerSlot of [40_000, 80_000, 200_000]) {
+    let next = 0;
+    const truth = upperQuantile(simulateBacklogs(() => long[next++], rateBytesPerSlot, long.length), 1e-3); // prettier-ignore
+    const ratio = unionTail(arrivals, { rateBytesPerSlot, horizonSlots: Infinity }).backlogBytes(9e-4) / truth;
+    expect(ratio).toBeGreaterThan(1);
+    expect(ratio).toBeLessThan(5);
+  }
+});
