@@ -45,11 +45,14 @@ export interface Loop extends Tandem {
 
 /** The logarithm of what one more round multiplies the union bound by, when each slot counts as `drain` bytes. */
 export function logRoundFactor({ servers, crossRho, window, roundSigma }: Loop, theta: number, drain: number): number {
-  const lost = servers.reduce(
-    (sum, server, hop) => sum + busyPeriodBytes(theta, server, drain + crossRho[hop]),
-    roundSigma + drain * window.feedbackSlots,
+  const [first, ...others] = servers.map(
+    (server, hop) => theta * busyPeriodBytes(theta, server, drain + crossRho[hop]),
   );
-  return theta * (lost - window.sizeBytes);
+  let logOthers = others.reduce((a, b) => a + b, 0);
+  // A round that spends no time outside the first server only gains a window, so it is left out (Example 7.18).
+  if (window.feedbackSlots + servers[0].latencySlots === 0) logOthers -= logGeometricSum(logOthers);
+  const logOwn = first + theta * (roundSigma + drain * window.feedbackSlots - window.sizeBytes);
+  return logOwn < Infinity ? logOwn + logOthers : Infinity;
 }
 
 /**

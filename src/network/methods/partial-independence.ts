@@ -50,7 +50,8 @@ function tandemOf(question: Question): PoissonTandem | Refusal {
 
 export const partialIndependence: Method = {
   name: 'partial-independence',
-  suits: ({ flows: [flow] }) => Boolean(flow.packets && !flow.splits && exponentialPackets(flow)),
+  suits: ({ flows: [flow], path }) =>
+    path.length > 1 && !flow.splits && !flow.window && Boolean(exponentialPackets(flow)),
   bound(question) {
     const tandem = tandemOf(question);
     if ('reason' in tandem) return tandem;

@@ -64,7 +64,7 @@ function redrawnBound(question: Question, meanBytes: number, count: number): Bou
   return pmoo.bound(withTraffic(question, new Map([[flow, { ...traffic, sigma, martingaleSigma: undefined }]])));
 }
 
-export function wholeFlowBound(question: Question): Bound | Refusal {
+function wholeFlowBound(question: Question): Bound | Refusal {
   const [flow] = question.flows;
   const [sizes, count] = [exponentialPackets(flow), packetiserCount(question, flow)];
   if (!sizes || count === 0) return fluidBound(question);

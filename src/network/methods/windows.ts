@@ -23,7 +23,9 @@ const THETA_MULTIPLES = Array.from({ length: 161 }, (_, i) => 2 ** (i / 4 - 20))
 type WindowBound = (question: Question, window: Window) => Bound | Refusal;
 
 /** The loop as one server of a plain network, which every flow of the loop enters once. */
-export const subadditiveBound: WindowBound = (question, window) => {
+export function loopAsNetwork(question: Question, window: Window): Question | Refusal {
+  const returning = returningTraffic(question);
+  if (returning) return returning;
   const {
     path,
     flows: [own],
@@ -39,12 +41,15 @@ export const subadditiveBound: WindowBound = (question, window) => {
     return { reason: 'all the traffic of the loop together is too much for its window or its slowest server' };
   }
   const servers = [...question.model.servers.filter((server) => !path.includes(server)), loop];
-  return fluidBound(
-    rewritten(question, servers, (flow) => {
-      const joins = flow.path.findIndex((server) => path.includes(server));
-      return joins < 0 ? flow : { ...flow, path: [...flow.path.slice(0, joins), loop] };
-    }),
-  );
+  return rewritten(question, servers, (flow) => {
+    const joins = flow.path.findIndex((server) => path.includes(server));
+    return joins < 0 ? flow : { ...flow, path: [...flow.path.slice(0, joins), loop] };
+  });
+}
+
+const subadditiveBound: WindowBound = (question, window) => {
+  const plain = loopAsNetwork(question, window);
+  return 'reason' in plain ? plain : fluidBound(plain);
 };
 
 function roundsRefusal(question: Question): Refusal | undefined {
@@ -63,7 +68,7 @@ function roundsRefusal(question: Question): Refusal | undefined {
 }
 
 /** The sum over all numbers of rounds. */
-export const generalBound: WindowBound = (question, window) => {
+const generalBound: WindowBound = (question, window) => {
   const refused = roundsRefusal(question);
   if (refused) return refused;
   const entering = enteringTerms(question);
