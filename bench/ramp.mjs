@@ -1,0 +1,60 @@
+// How early the violation probability warns of a ramp from load 0.5 to 0.95, and how quiet it is at a steady 0.5.
+import { LinkMonitor } from '../dist/forecast/link-monitor.js';
+import { DEFAULT_HORIZON_NS, linkSettings } from '../dist/forecast/settings.js';
+import { Random } from '../dist/simulation/random.js';
+import { exponentialTraffic, onOffTraffic, takeSlots } from '../dist/simulation/traffic.js';
+import { printTable, quantile } from './support/markdown.mjs';
+import { rampLoad } from './support/traffic.mjs';
+
+const SEEDS = process.argv.includes('--quick') ? 5 : 100;
+const RATE_BYTES_PER_SLOT = 1e4;
+/** The link is steady for one window, and false alarms are counted after the first minute of it. */
+const [SETTLED_SECONDS, START_SECONDS, LONGEST_SECONDS] = [60, 300, 1800];
+
+const exponential = (random) => exponentialTraffic(random, RATE_BYTES_PER_SLOT);
+const onOff = (random) => onOffTraffic(random, 0.9, 0.9, exponentialTraffic(random, 2 * RATE_BYTES_PER_SLOT));
+const CASES = [
+  ['exponential', exponential, 0.2, 120],
+  ['exponential', exponential, 0.2, 600],
+  ['on-off', onOff, 0.8, 120],
+  ['on-off', onOff, 0.8, 600],
+];
+
+function run(traffic, sloDelaySeconds, rampSeconds) {
+  const options = { rateBytesPerSecond: 100 * RATE_BYTES_PER_SLOT, horizonNs: DEFAULT_HORIZON_NS, sloDelaySeconds };
+  const settings = linkSettings({ ...options, samplePathNs: 0 });
+  const monitor = new LinkMonitor(settings, 'live');
+  let [falseSeconds, warnedAt] = [0, undefined];
+  for (let second = 0; second < LONGEST_SECONDS; second++) {
+    const load = rampLoad(second, START_SECONDS, rampSeconds);
+    monitor.add({
+      kind: 'slots',
+      firstSlot: 100 * second,
+      bytes: takeSlots(() => load * traffic(), 100),
+      classBytes: [],
+    });
+    const { forecast, shadowPeakBytes } = monitor.report(100 * (second + 1));
+    if (second < SETTLED_SECONDS) continue;
+    const [{ violationProbability, thresholdBytes }] = forecast.slos;
+    if (second >= START_SECONDS && shadowPeakBytes > thresholdBytes) return { falseSeconds, lead: second - warnedAt };
+    if (violationProbability <= settings.epsilon) continue;
+    if (second < START_SECONDS) falseSeconds++;
+    else warnedAt ??= second;
+  }
+  throw new Error('the queue never broke the target');
+}
+
+const rows = CASES.map(([name, traffic, sloDelaySeconds, rampSeconds]) => {
+  const runs = Array.from({ length: SEEDS }, (_, seed) => run(traffic(new Random(seed)), sloDelaySeconds, rampSeconds));
+  const leads = runs.map(({ lead }) => lead).filter((lead) => lead > 0);
+  const falseSeconds = runs.reduce((sum, each) => sum + each.falseSeconds, 0);
+  return [
+    name,
+    `${1000 * sloDelaySeconds} ms`,
+    `${rampSeconds / 60} min`,
+    `${leads.length} of ${SEEDS}`,
+    `${quantile(leads, 0.1)} s, ${quantile(leads, 0.5)} s`,
+    `${falseSeconds} of ${SEEDS * (START_SECONDS - SETTLED_SECONDS)} s, in ${runs.filter((each) => each.falseSeconds > 0).length} seeds`,
+  ];
+});
+printTable(['Traffic', 'Target', 'Ramp', 'Warned first', 'Lead: 10th percentile, median', 'False alarms at 0.5'], rows);
