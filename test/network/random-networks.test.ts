@@ -50,7 +50,7 @@ describe('on random feed-forward networks', () => {
       const worst = simulate(model, { flows, epsilon: 1e-9, seed, slots: 20_000 });
       expect(bound.backlogBytes * (1 + 1e-9), `seed ${seed}`).toBeGreaterThanOrEqual(worst.backlogBytes(0));
       expect(Math.round(bound.delaySeconds * 1000), `seed ${seed}`).toBeGreaterThanOrEqual(worst.delaySlots(0));
-      closest = Math.max(closest, worst.backlogBytes(0) / bound.backlogBytes);
+      closest = Math.max(closest, worst.backlogBytes(0) / (bound.backlogBytes + 1));
     }
     expect(closest).toBeGreaterThan(0.9);
   });

@@ -5,7 +5,7 @@ import { leastOverParameters } from '../../calculus/network/optimise.js';
 import { type Tandem, tandemBacklogBytes, tandemDelaySlots, wholeSlots } from '../../calculus/network/tandem.js';
 import { largestWhere } from '../../calculus/search.js';
 import type { Bound, Question } from '../method.js';
-import type { Flow } from '../model.js';
+import { type Flow, hasElements } from '../model.js';
 
 /** Bounds the search for Hölder parameters: its steps times the terms that one evaluation visits. */
 export const SEARCH_EFFORT = 2000;
@@ -18,8 +18,8 @@ export interface EnteringTerm extends Term {
 }
 
 /** A flow that keeps to its bound on every sample path is as good as independent of all others. */
-export const isRandom = ({ arrivals }: Flow): boolean =>
-  arrivals.model !== 'constant' && arrivals.model !== 'token-bucket';
+export const isRandom = (flow: Flow): boolean =>
+  hasElements(flow) || !['constant', 'token-bucket'].includes(flow.arrivals.model);
 
 export const sourcesOf = (flow: Flow): bigint => (isRandom(flow) ? 1n << BigInt(flow.dependenceGroup) : 0n);
 

@@ -1,0 +1,71 @@
+import { describe, expect, test } from 'vitest';
+import { pathBound } from '../../../src/agent/paths/path-bound.js';
+import { pathsSchema } from '../../../src/agent/paths/schema.js';
+import { Random } from '../../../src/simulation/random.js';
+import { exponentialLink } from '../../network/live/links.js';
+
+const configOf = (hops, more = {}) =>
+  pathsSchema.parse([{ name: 'p', prometheus: 'http://127.0.0.1:1', hops, ...more }])[0];
+const linkOf = (more = {}) =>
+  exponentialLink({ slotSeconds: 1e-3, meanBytesPerSecond: 1e6, rateBytesPerSecond: 1.25e6, ...more });
+
+test('the bound holds where the hops fill at the same moments', () => {
+  // Three hops whose traffic is the very same: the sum of their backlogs is three times one of them.
+  const random = new Random(1);
+  let backlog = 0;
+  const sums = Float64Array.from(
+    { length: 300_000 },
+    () => 3 * (backlog = Math.max(0, backlog + random.exponential(1000) - 1250)),
+  );
+  const quantile = sums.sort()[0.99 * sums.length];
+  const bound = pathBound(configOf(['a', 'b', 'c'], { epsilon: 0.01 }), [linkOf(), linkOf(), linkOf()]);
+  expect(bound).toMatchObject({ status: 'ok', basis: 'certified' });
+  expect(bound.backlogBytes / quantile).toBeGreaterThan(1);
+  expect(bound.backlogBytes / quantile).toBeLessThan(3.2);
+  expect(bound.delaySeconds).toBeCloseTo(bound.backlogBytes / 1.25e6, 9);
+});
+
+test('each hop is bounded in its own slots and unit, and latency adds', () => {
+  const delayOf = (hops, links) => pathBound(configOf(hops), links).delaySeconds;
+  const one = delayOf(['a'], [linkOf()]);
+  const fast = linkOf({ meanBytesPerSecond: 2 ** 15 * 1e6, rateBytesPerSecond: 2 ** 15 * 1.25e6 });
+  expect(delayOf(['a'], [fast]) / one).toBeCloseTo(1, 5);
+  expect(delayOf(['a'], [linkOf({ slotSeconds: 8e-3 })]) / one).toBeCloseTo(8, 4);
+  const mixed = delayOf(['a', 'b'], [fast, linkOf({ slotSeconds: 8e-3 })]);
+  expect(mixed / one).toBeGreaterThan(9);
+  expect(mixed / one).toBeLessThan(9.6);
+  expect(delayOf([{ link: 'a', latency: '7ms' }], [linkOf()]) - one).toBeCloseTo(0.007, 9);
+});
+
+test('the violation probability agrees with the bound, and lies between alpha and one', () => {
+  const links = [linkOf(), linkOf()];
+  const at = (seconds) => pathBound(configOf(['a', 'b'], { sloDelay: `${seconds}s` }), links);
+  expect(at(at(1).delaySeconds).violationProbability / 1e-3).toBeCloseTo(1, 2);
+  expect([at(1e-3).violationProbability, at(1000).violationProbability]).toEqual([1, 2e-4]);
+});
+
+describe('a path is no better than its hops', () => {
+  const config = configOf(['a', 'b'], { sloDelay: '1s' });
+  const none = { backlogBytes: Infinity, delaySeconds: Infinity, violationProbability: 1 };
+
+  test('in basis', () => {
+    expect(pathBound(config, [linkOf(), linkOf({ basis: 'calibrated' })]).basis).toBe('calibrated');
+  });
+
+  test('an unknown hop leaves the bound unknown, and an overloaded one makes it infinite', () => {
+    const [stale, unstable] = ['stale', 'unstable'].map((status) => ({ status, reason: 'why' }));
+    expect(pathBound(config, [linkOf(), stale])).toEqual({ status: 'stale', reason: 'hop 2 (b): why' });
+    expect(pathBound(config, [stale, unstable])).toEqual({ status: 'unstable', reason: 'hop 2 (b): why', ...none });
+  });
+
+  test('there is no bound if an envelope is above its rate, or the alphas use up epsilon', () => {
+    expect(pathBound(config, [linkOf({ rateBytesPerSecond: 1e6 }), linkOf()])).toMatchObject({
+      status: 'insufficient-data',
+      ...none,
+    });
+    expect(pathBound({ ...config, epsilon: 2e-4 }, [linkOf(), linkOf()])).toMatchObject({
+      status: 'insufficient-data',
+      ...none,
+    });
+  });
+});
