@@ -1,6 +1,6 @@
 import { chmodSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { parseClassRule } from '../../src/sources/capture/class-rules.js';
 import { tcpdumpSource } from '../../src/sources/capture/tcpdump.js';
 import { canMakeNamespaces } from '../support/bottleneck/network.mjs';
@@ -47,6 +47,14 @@ function capture(context, options, under = '') {
   const counted = (count) => eventually(`${count} packets`, () => seen.packets.length + seen.droppedPackets >= count);
   return { link, seen, ended, stop, pid, idle, counted };
 }
+
+test('captures where there is no temporary folder for a pipe', async (context) => {
+  vi.stubEnv('TMPDIR', join(folder, 'absent'));
+  context.onTestFinished(() => void vi.unstubAllEnvs());
+  const { link, seen } = capture(context, {});
+  await eventually('a packet', () => link.send('await send(9, 8)').then(() => seen.packets.length > 0));
+  expect(seen.packets[0]).toEqual([50]);
+});
 
 describe.concurrent('live capture', () => {
   test('gives the wire length and class of what the filter lets in, and ticks while the link is idle', async (context) => {

@@ -1,9 +1,12 @@
 /** One run of tcpdump: its arguments, its output, and the counts that it prints when asked. */
 import { type ChildProcessByStdio, spawn } from 'node:child_process';
+import { closeSync } from 'node:fs';
 import { delimiter } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
+import type { Chunks } from '../files/byte-stream.js';
 import type { CaptureOptions } from '../files/options.js';
+import { openKernelPipe } from './kernel-pipe.js';
 
 export interface TcpdumpOptions extends CaptureOptions {
   readonly interface: string;
@@ -20,6 +23,8 @@ export interface TcpdumpCounts {
   readonly captured: number;
   readonly dropped: number;
 }
+
+type Child = ChildProcessByStdio<null, Readable | null, Readable>;
 
 /** Lengths and times need no content, but the kernel's filter wants room for a link header. */
 const PLAIN_SNAP_BYTES = 32;
@@ -51,26 +56,27 @@ export class TcpdumpProcess {
   complaint = '';
   /** Whether it runs as a user that this process may not signal. */
   isUnreachable = false;
-  private readonly child: ChildProcessByStdio<null, Readable, Readable>;
+  readonly output: Chunks;
+  private readonly stopReading = new AbortController();
+  private readonly child: Child;
   private captured = 0;
 
   constructor(options: TcpdumpOptions, onCounts: (counts: TcpdumpCounts) => void) {
     // Ordinary users often lack the folders where tcpdump is installed. It gets no secrets from the environment.
     const env = { PATH: [process.env.PATH ?? '/usr/bin', '/usr/sbin', '/sbin'].join(delimiter), LC_ALL: 'C' };
+    const pipe = openKernelPipe(this.stopReading.signal);
     const child = spawn(options.program ?? 'tcpdump', tcpdumpArguments(options), {
       env,
-      stdio: ['ignore', 'pipe', 'pipe'],
-    });
+      stdio: ['ignore', pipe?.writeDescriptor ?? 'pipe', 'pipe'],
+    }) as Child;
+    if (pipe) closeSync(pipe.writeDescriptor);
+    this.output = pipe?.chunks ?? child.stdout!;
     this.child = child;
     this.ended = new Promise((resolve) => {
       child.on('error', (error) => (child.pid === undefined ? resolve(error) : (this.isUnreachable = true)));
       child.on('close', (code, signal) => resolve(signal ? `was ended by ${signal}` : `exited with status ${code}`));
     });
     createInterface({ input: child.stderr }).on('line', (line) => this.readLine(line, onCounts));
-  }
-
-  get output(): Readable {
-    return this.child.stdout;
   }
 
   /** Before it listens, the signal would end it. */
@@ -80,7 +86,8 @@ export class TcpdumpProcess {
 
   async stop(): Promise<void> {
     const { child } = this;
-    child.stdout.destroy();
+    this.stopReading.abort();
+    child.stdout?.destroy();
     if (child.pid === undefined) return;
     child.kill('SIGTERM');
     if (this.isUnreachable) {

@@ -44,7 +44,7 @@ async function* fileChunks(descriptor: number, signal?: AbortSignal): AsyncGener
 }
 
 /** Waits in the event loop. A blocking read of a silent pipe would hold a thread, and keep the process from ending. */
-async function* pipeChunks(descriptor: number, signal?: AbortSignal): AsyncGenerator<Uint8Array> {
+export async function* pipeChunks(descriptor: number, signal?: AbortSignal): AsyncGenerator<Uint8Array> {
   const { Socket } = await import('node:net');
   const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
   let filled = 0;

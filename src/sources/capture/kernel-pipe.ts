@@ -1,0 +1,36 @@
+import { execFileSync } from 'node:child_process';
+import { constants, mkdtempSync, openSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Chunks, pipeChunks } from '../files/byte-stream.js';
+
+/** A quarter of what a Linux pipe holds. */
+const WORTHWHILE_BYTES = 2 ** 14;
+
+/** After a small read it lets the pipe fill, which saves waking up for every few packets. */
+async function* inLargeChunks(descriptor: number, signal: AbortSignal): AsyncGenerator<Uint8Array> {
+  for await (const chunk of pipeChunks(descriptor, signal)) {
+    yield chunk;
+    if (chunk.length < WORTHWHILE_BYTES) await sleep(1);
+  }
+}
+
+/**
+ * A real pipe for a child's output, or nothing where none can be made. Node's own "pipe" is a pair of sockets, which
+ * holds a few hundred writes however small they are; tcpdump writes once for each packet.
+ */
+export function openKernelPipe(signal: AbortSignal): { chunks: Chunks; writeDescriptor: number } | undefined {
+  let folder: string | undefined;
+  try {
+    folder = mkdtempSync(join(tmpdir(), 'statnc-'));
+    const path = join(folder, 'pipe');
+    execFileSync('mkfifo', [path], { stdio: 'ignore' });
+    const fd = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
+    return { writeDescriptor: openSync(path, constants.O_WRONLY), chunks: inLargeChunks(fd, signal) };
+  } catch {
+    return undefined;
+  } finally {
+    if (folder) rmSync(folder, { recursive: true, force: true });
+  }
+}
