@@ -49,14 +49,20 @@ export function ebbArrivals(rateBytesPerSlot: number, decayBytes: number, prefac
   };
 }
 
-/** The sum of `count` independent sources of one kind (Beck 2016, Theorem 2.35). */
-export function independentCopies(one: ArrivalModel, count: number): ArrivalModel {
-  if (count === 1) return one;
+/** The traffic with its sigmas and its rho multiplied by `factor`, and taken at `thetaFactor` times theta. */
+function multiplied(one: ArrivalModel, factor: number, thetaFactor: number): ArrivalModel {
+  if (factor === 1) return one;
   const martingaleSigma = one.martingaleSigma?.bind(one);
   return {
-    meanBytesPerSlot: count * one.meanBytesPerSlot,
-    sigma: (theta) => count * one.sigma(theta),
-    rho: (theta) => count * one.rho(theta),
-    martingaleSigma: martingaleSigma && ((theta) => count * martingaleSigma(theta)),
+    meanBytesPerSlot: factor * one.meanBytesPerSlot,
+    sigma: (theta) => factor * one.sigma(thetaFactor * theta),
+    rho: (theta) => factor * one.rho(thetaFactor * theta),
+    martingaleSigma: martingaleSigma && ((theta) => factor * martingaleSigma(thetaFactor * theta)),
   };
 }
+
+/** The sum of `count` independent sources of one kind (Beck 2016, Theorem 2.35). */
+export const independentCopies = (one: ArrivalModel, count: number): ArrivalModel => multiplied(one, count, 1);
+
+/** The same traffic with every byte counted `weight` times. */
+export const scaledArrivals = (one: ArrivalModel, weight: number): ArrivalModel => multiplied(one, weight, weight);

@@ -1,9 +1,11 @@
 /**
  * Doob's inequality in place of the union bound, which saves the union bound's sum over all lengths of a busy period.
  *
- * It needs a single sum over time. A path serves a flow at least as well as its slowest server would with all the other
- * traffic of the path, so it is bounded as that one server.
+ * It needs a single sum over time, so a path is bounded as its slowest server with all the other traffic of the path.
+ * Each faster server is scaled down to that rate, and its traffic with it (see unfolding.ts).
  */
+import type { ArrivalModel } from '../../calculus/arrival-model.js';
+import { scaledArrivals } from '../../calculus/arrivals/simple.js';
 import { dependentGroups } from '../../calculus/network/hoelder.js';
 import { leastOverTheta } from '../../calculus/network/optimise.js';
 import { wholeSlots } from '../../calculus/network/tandem.js';
@@ -38,8 +40,12 @@ export const martingale: Method = {
     const refused = refusal(question, all);
     if (refused) return refused;
     const rate = Math.min(...path.map((server) => server.rateBytesPerSlot));
-    const traffic = all.map((flow) => question.traffic(flow));
-    const cross = all.filter((flow) => !flows.includes(flow)).map((flow) => question.traffic(flow));
+    const scaled = (flow: Flow): ArrivalModel => {
+      const shared = path.filter((server) => flow.path.includes(server));
+      return scaledArrivals(question.traffic(flow), rate / Math.min(...shared.map((each) => each.rateBytesPerSlot)));
+    };
+    const cross = all.filter((flow) => !flows.includes(flow)).map(scaled);
+    const traffic = [...flows.map(scaled), ...cross];
     if (traffic.reduce((sum, each) => sum + each.meanBytesPerSlot, 0) >= rate) {
       return { reason: 'all the traffic of the path together is too much for its slowest server' };
     }
