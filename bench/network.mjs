@@ -69,6 +69,18 @@ const CASES = [
   ['50 servers in a line, 200 flows', 2000, large(range(0, 50), (below) => range(...segment(below, 50, 10)))],
   ['50 servers in a tree, 200 flows', 2000, large(towardsRoot(49), (below) => towardsRoot(below(50)))],
   [
+    '50 servers in a shallow mesh of 3 layers, 200 flows',
+    2000,
+    large([0, 17, 34], (below) => [below(17), 17 + below(17), 34 + below(16)]),
+  ],
+  [
+    '50 servers with random routes of up to 8, 200 flows',
+    2000,
+    large([0, 12, 24, 36, 49], (below) =>
+      [...new Set(range(0, 1 + below(8)).map(() => below(50)))].sort((a, b) => a - b),
+    ),
+  ],
+  [
     '50 servers in a mesh of 10 layers, 200 flows',
     2000,
     large(
@@ -88,7 +100,7 @@ function time(work, budgetMs) {
   };
   const first = mean(1);
   const calls = Math.ceil(budgetMs / mean(2));
-  mean(calls);
+  for (let round = 0; round < (calls > 1 ? 3 : 0); round++) mean(calls);
   return { first, warm: mean(calls) };
 }
 
@@ -105,8 +117,6 @@ for (const [name, targetMs, network] of CASES) {
   ];
   const times = [warm, first].map((ms) => `${Number(ms.toPrecision(2))} ms`);
   console.log(
-    `| ${[name, ...times, `${targetMs} ms`, bound.method, ...ratios.map((ratio) => ratio.toFixed(1))].join(' | ')} |`,
+    `| ${[name, ...times, `${targetMs} ms`, bound.method, ...ratios.map((ratio) => (ratio < 1e4 ? ratio.toFixed(ratio < 10 ? 1 : 0) : ratio.toExponential(0)))].join(' | ')} |`,
   );
-  if (process.env.V)
-    console.log(JSON.stringify(bound.methods), simulated.backlogBytes(EPSILON), simulated.delaySlots(EPSILON));
 }

@@ -25,7 +25,7 @@ export function leastOverTheta(bound: (theta: number) => number, guess: number, 
 }
 
 /**
- * The same over Hölder parameters too, one at a time. At most `maxSteps` such steps are taken. The weights are put
+ * The same over Hölder parameters too, one at a time. At most `maxSteps` such steps are taken; below one, even theta is found only roughly. The weights are put
  * back afterwards, so that an answer does not depend on what was asked before.
  */
 export function leastOverParameters(
@@ -34,6 +34,7 @@ export function leastOverParameters(
   sets: readonly HoelderSet[],
   maxSteps: number,
 ): number {
+  if (maxSteps < 1) return leastOverTheta(bound, guess, 3 * ROUGH_TOLERANCE);
   let least = leastOverTheta(bound, guess);
   // With two terms, moving one weight is the same as moving the other.
   const free = sets.flatMap((set) =>

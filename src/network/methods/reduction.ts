@@ -14,7 +14,7 @@ import { enteringTerms, type EnteringTerm, leastOf } from './shared.js';
 /** Beyond this many visits an evaluation, only the linear form is tried. */
 const MAX_NESTED_SIZE = 2000;
 /** Beyond this many sets of flows that leave a server together, flows are followed one by one. */
-const MAX_OUTPUTS = 1500;
+const MAX_OUTPUTS = 500;
 /** How much more than its typical rate a flow's weighted leftover service offers it, at a nearness of one. */
 const SERVICE_HEADROOM = 0.6;
 /** Headroom compounds from server to server, so deep networks need rates near the mean. */
