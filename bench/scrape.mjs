@@ -56,8 +56,10 @@ function gaugesScrape(samples) {
   };
 }
 
-console.log('| Links | Series | Scrape, median | Scrape, p99 | Text alone, median | The same from gauges |');
-console.log('|---|---|---|---|---|---|');
+console.log(
+  '| Links | Series | Scrape, median | Scrape, p99 | CPU, median | CPU, p99 | Text alone, median | The same from gauges |',
+);
+console.log('|---|---|---|---|---|---|---|---|');
 for (const [count, hasEnvelopes, rounds] of [
   [100, false, 500],
   [100, true, 500],
@@ -67,12 +69,17 @@ for (const [count, hasEnvelopes, rounds] of [
   const links = Array.from({ length: count }, (_, index) => ({ ...link, name: `eth${index}` }));
   const view = { links: () => links, paths: () => [], reload: () => ({ successful: true, lastSuccessSeconds: 1 }) };
   const server = await startWebServer(view, { listenAddress: '127.0.0.1:0', logger: pino() });
+  const cpuMs = [];
   const scrapes = await sortedTimesMs(isQuick ? 5 : rounds, async () => {
+    const before = process.cpuUsage();
     const [response] = await once(get(`${server.url}/metrics`, { headers: { 'Accept-Encoding': 'gzip' } }), 'response');
     if (response.statusCode !== 200) throw new Error(`the scrape gave status ${response.statusCode}`);
     await once(response.resume(), 'end');
+    const { user, system } = process.cpuUsage(before);
+    cpuMs.push((user + system) / 1000);
   });
   await server.close();
+  cpuMs.sort((a, b) => a - b);
   const samples = [...(await metricsText(view)).matchAll(/^(\w+)(\{.*\})? (\S+)$/gm)].map(
     ([, name, labels = '', value]) => ({
       name,
@@ -89,5 +96,5 @@ for (const [count, hasEnvelopes, rounds] of [
     at(scrapes, 0.5),
     at(scrapes, 0.99),
   ];
-  console.log(`| ${[...cells, at(text, 0.5), at(gauges, 0.5)].join(' | ')} |`);
+  console.log(`| ${[...cells, at(cpuMs, 0.5), at(cpuMs, 0.99), at(text, 0.5), at(gauges, 0.5)].join(' | ')} |`);
 }
