@@ -11,7 +11,7 @@ interface QueueSummary {
   readonly backlogBytes?: number;
   readonly delaySeconds?: number;
   readonly load?: number;
-  /** The largest over its targets. */
+  /** The largest over its targets and those of its classes. */
   readonly violationProbability?: number;
   readonly audit?: Audit;
   /** The codes of the forecast's notes. */
@@ -70,8 +70,11 @@ export type PageData =
   | { readonly page: 'backtest'; readonly link: LinkDocument; readonly scores: readonly BacktestScore[] }
   | ({ readonly page: 'curves' } & TailCurves);
 
-export function queueSummary({ status, forecast, load, audit }: PublishedQueue): QueueSummary {
-  const chances = forecast?.slos.map((slo) => slo.violationProbability) ?? [];
+export function queueSummary(queue: PublishedQueue, classes: readonly PublishedQueue[] = []): QueueSummary {
+  const { status, forecast, load, audit } = queue;
+  const chances = [queue, ...classes]
+    .flatMap((each) => each.forecast?.slos ?? [])
+    .map((slo) => slo.violationProbability);
   return {
     status,
     basis: forecast?.basis,
@@ -86,7 +89,8 @@ export function queueSummary({ status, forecast, load, audit }: PublishedQueue):
 
 export function linkSummary(link: LinkSnapshot): LinkSummary {
   const { name, source, settings } = link;
-  return { name, synthetic: source.synthetic, epsilon: settings.epsilon, ...queueSummary(publishedQueues(link)[0]) };
+  const [whole, ...classes] = publishedQueues(link);
+  return { name, synthetic: source.synthetic, epsilon: settings.epsilon, ...queueSummary(whole, classes) };
 }
 
 export function linkDocument(

@@ -29,11 +29,17 @@ function publishedForecast(forecast: Forecast): Forecast {
 /** The whole link first, then its classes. A stale queue keeps only its audits, which are totals and not readings. */
 export function publishedQueues(link: Pick<LinkSnapshot, 'status' | 'report' | 'settings'>): PublishedQueue[] {
   const publish = (queue: QueueReport | undefined, name?: string): PublishedQueue => {
-    const totals = { name, audit: queue?.audit, samplePathAudit: queue?.samplePathAudit };
-    if (!queue || link.status === 'stale') return { ...totals, status: link.status };
-    const { forecast, load, shadowBacklogBytes, shadowPeakBytes } = queue;
-    const { status } = forecast;
-    return { ...totals, status, forecast: publishedForecast(forecast), load, shadowBacklogBytes, shadowPeakBytes };
+    const fresh = link.status === 'stale' ? undefined : queue;
+    return {
+      name,
+      status: fresh?.forecast.status ?? link.status,
+      forecast: fresh && publishedForecast(fresh.forecast),
+      load: fresh?.load,
+      shadowBacklogBytes: fresh?.shadowBacklogBytes,
+      shadowPeakBytes: fresh?.shadowPeakBytes,
+      audit: queue?.audit,
+      samplePathAudit: queue?.samplePathAudit,
+    };
   };
   const classes = link.report
     ? link.report.classes.map((queue) => publish(queue, queue.name))

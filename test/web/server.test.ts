@@ -4,7 +4,16 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { InputError } from '../../src/support/errors.js';
 import { parseListenAddress } from '../../src/web/server.js';
 import { eventually } from '../support/system.js';
-import { fullLink, HOSTILE_NAMES, linksInEveryState, pathsInEveryState, serve, viewOf } from '../support/view.js';
+import {
+  fullLink,
+  HOSTILE_NAMES,
+  linksInEveryState,
+  linkWith,
+  pathsInEveryState,
+  queueWith,
+  serve,
+  viewOf,
+} from '../support/view.js';
 
 const view = viewOf(linksInEveryState(), pathsInEveryState());
 const json = async (url) => (await fetch(url)).json();
@@ -49,6 +58,15 @@ describe('routes', () => {
     expect(await json(`${url}/api/v1/link?name=stale`)).not.toHaveProperty('forecast');
     expect((await json(`${url}/api/v1/link?name=rejected`)).forecast).not.toHaveProperty('delaySeconds');
     expect((await json(`${url}/api/v1/paths`)).paths.map((path) => path.delaySeconds)).toEqual([0.09, undefined]);
+  });
+
+  test('a link is as much at risk as its worst class', async () => {
+    const starved = {
+      name: 'bulk',
+      ...queueWith({ slos: [{ slo: 'delay', thresholdBytes: 1, violationProbability: 0.5 }] }),
+    };
+    const { url } = await serve(viewOf([linkWith('wan', { report: { classes: [starved] } })]));
+    expect((await json(`${url}/api/v1/links`)).links[0].violationProbability).toBe(0.5);
   });
 
   test('the API finds a link of any name, and explains a wrong call', async () => {

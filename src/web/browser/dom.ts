@@ -58,7 +58,3 @@ export function table(headings: readonly string[], rows: readonly (readonly Chil
 export function tile(label: string, value: string, detail?: Child): HTMLElement {
   return element('div.tile', element('span', label), element('strong', value), element('small', detail));
 }
-
-export function progressBar(share: number, label: string): HTMLElement {
-  return withAttributes(element('progress'), { max: '1', value: String(Math.min(1, share)), 'aria-label': label });
-}

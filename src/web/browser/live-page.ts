@@ -40,7 +40,7 @@ async function fetchNews(shownName?: string): Promise<News> {
   if (!chosen) return { links, paths };
   const link = await fetchJson<LinkDocument>(`link?${new URLSearchParams({ name: chosen.name })}`);
   // A new report may have come between the two requests, and the list must not contradict the verdict.
-  const latest = queueSummary(link);
+  const latest = queueSummary(link, link.classes);
   return { links: links.map((each) => (each === chosen ? { ...each, ...latest } : each)), paths, link };
 }
 

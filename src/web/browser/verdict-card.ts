@@ -2,7 +2,7 @@
 import type { SloOutlook } from '../../forecast/report.js';
 import { formatBytes, formatRate, formatSeconds } from '../../support/format.js';
 import { type LinkDocument, queueSummary } from '../documents.js';
-import { type Child, element, progressBar, tile, withAttributes } from './dom.js';
+import { type Child, element, tile, withAttributes } from './dom.js';
 import { BASIS_WORDS, odds, percent, sentence, type Standing, standing, type Verdict, verdict } from './words.js';
 
 export function badge({ tone, label }: Standing): HTMLElement {
@@ -83,8 +83,6 @@ export function verdictCard(link: LinkDocument): HTMLElement {
     source?.synthetic && element('span.tag', 'synthetic traffic'),
     source?.state === 'ended' && element('span.tag', 'recording, read to its end'),
   ];
-  const mood = standing({ ...queueSummary(link), epsilon: link.epsilon });
-  const filling =
-    link.status === 'warming-up' && source && progressBar(link.windowFill ?? 0, 'Share of the window filled');
-  return banner(link.name, mood, verdict(link), tags, filling, notesOf(link));
+  const mood = standing({ ...queueSummary(link, link.classes), epsilon: link.epsilon });
+  return banner(link.name, mood, verdict(link), tags, notesOf(link));
 }
