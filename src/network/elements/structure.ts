@@ -1,4 +1,5 @@
 /** Conditions on a question that several of the elements' methods share. */
+import { windowRate } from '../../calculus/elements/window.js';
 import type { Question, Refusal } from '../method.js';
 import type { Flow, NetworkModel, Server } from '../model.js';
 import { influences, serverBefore } from '../topology.js';
@@ -51,4 +52,18 @@ export function rewritten(question: Question, servers: readonly Server[], change
     traffic: (flow) => question.traffic(original(flow)),
     source: (flow) => question.source(original(flow)),
   };
+}
+
+/**
+ * Leaves out the windows of other flows that make no difference. One server cannot send more than such a window in a
+ * round trip, so its sender holds nothing back when that server falls idle, which is where every bound starts.
+ */
+export function withoutWideWindows(question: Question): Question {
+  const isWide = (flow: Flow): boolean => {
+    const { window, path } = flow;
+    if (!window || window.feedbackSlots === 0 || path.length > 1 || question.flows.includes(flow)) return false;
+    return windowRate(window, path) > path[0].rateBytesPerSlot;
+  };
+  if (!question.model.flows.some(isWide)) return question;
+  return rewritten(question, question.model.servers, (flow) => (isWide(flow) ? { ...flow, window: undefined } : flow));
 }

@@ -66,6 +66,12 @@ describe('elements of other flows', () => {
     expect(checkAllMethods(meeting({ arrivals: onOff(800), window })).get('best').status).toBe('ok');
   });
 
+  it('sees through a window that keeps its only server busy', () => {
+    const alone = { path: ['s1'], arrivals: onOff(800) };
+    const results = checkAllMethods(meeting({ ...alone, window: { size: '16kB', feedbackDelay: '10ms' } }));
+    expect(results.get('best')).toEqual(bound(meeting(alone), { epsilon: EPSILON }));
+  });
+
   it('holds where all flows cross the same lossy, store-and-forward path', () => {
     const flow = { path: ['s0', 'loss', 's1', 'loss', 's2'], packets: { size: '1500B' } };
     const spec = tandem([2000, 1800, 1600], { ...flow, arrivals: onOff(500) });
