@@ -22,6 +22,7 @@ export interface SingleLinkFlags extends LinkFlags, InputFlags {
   pcap?: string[];
   speed?: Speed;
   name?: string;
+  exportEnvelope?: boolean;
 }
 
 const LISTED_INTERFACES = 20;
@@ -34,14 +35,14 @@ function checkInterface(name: string): void {
 }
 
 export function planFromFlags(flags: SingleLinkFlags): LinkPlan {
-  const { interface: device, direction, qdisc, pcap: paths, speed, rate, name } = flags;
+  const { interface: device, direction, qdisc, pcap: paths, speed, rate, name, exportEnvelope } = flags;
   if ([device, qdisc, paths].filter((each) => each !== undefined).length !== 1) {
     throw new UsageError('give exactly one of --config.file, --interface, --qdisc and --pcap');
   }
   if (direction && !device) throw new UsageError('--direction goes with --interface');
   if (name === '') throw new UsageError('--name must not be empty');
   const { link, classRules, ...input } = inputOptionsOf(flags);
-  const request = { name, options: { ...linkOptionsOf(flags), ...link }, classRules };
+  const request = { name, options: { ...linkOptionsOf(flags), ...link, exportEnvelope }, classRules };
   if (paths) {
     if (rate === undefined) throw new UsageError("--pcap needs the link's --rate, such as 100Mbit");
     const source = { ...input, paths, speed: speed ?? 1 };
