@@ -34,6 +34,8 @@ export interface Evidence {
   readonly spanRecord?: DemandRecord;
   readonly whatIf?: WhatIf;
   readonly recent: Recent;
+  /** Real backlog that the shadow queue does not explain: it was there before the data began, or came in a gap. */
+  readonly unseenBytes: number;
 }
 
 /** A forecast, and the tail behind it: from the present backlog, without margin and alpha. */
@@ -55,8 +57,8 @@ export function noForecast(
 }
 
 /** A horizon starts from the present backlog. The steady state has forgotten it. */
-function fromNow(record: DemandRecord, tail: Tail): Tail {
-  return record.service.horizonSlots === Infinity ? tail : startingFrom(record.queue.backlogBytes, tail);
+function fromNow({ unseenBytes }: Evidence, record: DemandRecord, tail: Tail): Tail {
+  return startingFrom(unseenBytes + (record.service.horizonSlots < Infinity ? record.queue.backlogBytes : 0), tail);
 }
 
 function violationProbability(tail: Tail, alpha: number, slottedBytes: number): number {
@@ -96,7 +98,7 @@ function sloOutlooks(settings: QueueSettings, evidence: Evidence, tail: Tail): S
       if (room < 0 || !(question.probability > 0) || (horizonSlots === Infinity && rate <= meanBytesPerSlot))
         return -Infinity;
       const there = assess(selection, record, question, recent)?.tail ?? NO_BOUND;
-      return room - fromNow(record, there).backlogBytes(question.probability);
+      return room - fromNow(evidence, record, there).backlogBytes(question.probability);
     };
     // A rate that meets the target over a short horizon is still no use if the traffic outruns it.
     const required = whatIf && Math.max(meanBytesPerSlot, whatIf.leastRateBytesPerSlot(slack));
@@ -133,7 +135,7 @@ function samplePathOf(settings: QueueSettings, evidence: Evidence, main: Assessm
   const calibrated = main.calibrated && each?.calibrated;
   if (!each) return undefined;
   const extremes = certified ? certifiedExtremes(certified, spanRecord) : calibrated?.overHorizon();
-  const tails = [booleTail(each.tail, span), extremes ?? NO_BOUND].map((tail) => fromNow(spanRecord, tail));
+  const tails = [booleTail(each.tail, span), extremes ?? NO_BOUND].map((tail) => fromNow(evidence, spanRecord, tail));
   const marginBytes = marginAt(settings, rateBytesPerSlot);
   const [boole, extreme] = tails.map((tail) => tail.backlogBytes(question.probability) + marginBytes);
   const { bufferBytes, alpha, slotNs } = settings;
@@ -203,13 +205,14 @@ export function outlookOf(settings: QueueSettings, evidence: Evidence): Outlook 
 
   if (!assessment && question.probability > 0 && isStable) {
     const { rejected } = selection;
-    const rejectedBytes = rejected && fromNow(record, rejected.tail).backlogBytes(question.probability);
+    const rejectedBytes = rejected && fromNow(evidence, record, rejected.tail).backlogBytes(question.probability);
     const rejectedBacklogBytes = rejectedBytes === undefined ? undefined : rejectedBytes + blank.marginBytes;
     const parameters = rejected?.fit.parameters ?? {};
     return { forecast: { ...blank, model: question.estimator, rejectedBacklogBytes, parameters, checks } };
   }
 
-  const tail = assessment && (isStable || horizonSlots < Infinity) ? fromNow(record, assessment.tail) : NO_BOUND;
+  const tail =
+    assessment && (isStable || horizonSlots < Infinity) ? fromNow(evidence, record, assessment.tail) : NO_BOUND;
   const backlogBytes = tail.backlogBytes(question.probability) + blank.marginBytes;
   const slos = sloOutlooks(settings, evidence, tail);
   const forecast: Forecast = {

@@ -58,7 +58,7 @@ export class LinkMonitor {
 
   report(slot: number): LinkReport {
     this.skipTo(slot);
-    const { queue } = this.queue.report(slot);
+    const { queue } = this.queue.report(slot, this.realBacklogBytes);
     const sample = this.queue.sample();
     if (!(this.survey && this.survey.dueInSlots > 0)) this.survey = this.surveyed(sample);
     const { rateBytesPerSecond, peakBytesPerSecond, arrivedBytes, realBacklogBytes, realPeakBytes } = this;

@@ -8,7 +8,7 @@ import { Auditor } from './audit.js';
 import { RECENT_SHARE_OF_HORIZON } from './calibration/calibrated-tail.js';
 import { DemandRecord } from './calibration/demand-record.js';
 import { Feedback } from './calibration/feedback.js';
-import { noForecast, type Outlook, outlookOf, type QueueSettings } from './forecast.js';
+import { MARGIN_SLOTS, noForecast, type Outlook, outlookOf, type QueueSettings } from './forecast.js';
 import { PEAK_TOLERANCE, type Sample } from './models.js';
 import type { QueueReport } from './report.js';
 import { type Question, refutingBytes, Selection } from './selection.js';
@@ -108,10 +108,10 @@ export class QueueForecaster {
   }
 
   /** Makes the forecast that starts at `slot`, and puts it under audit. */
-  report(slot: number): { queue: QueueReport; tail?: Tail } {
+  report(slot: number, realBacklogBytes = 0): { queue: QueueReport; tail?: Tail } {
     const sample = this.sample();
     const meanBytesPerSlot = meanOf(sample.bytes);
-    const { forecast, tail } = this.outlook(sample, meanBytesPerSlot);
+    const { forecast, tail } = this.outlook(sample, meanBytesPerSlot, realBacklogBytes);
     const slotted = (bytes?: number): number | undefined => bytes && bytes - forecast.marginBytes;
     this.auditor.publish(slot, slotted(forecast.backlogBytes));
     this.spanAuditor?.publish(slot, slotted(forecast.samplePath?.backlogBytes));
@@ -129,7 +129,7 @@ export class QueueForecaster {
     return { queue, tail };
   }
 
-  private outlook(sample: Sample, meanBytesPerSlot: number): Outlook {
+  private outlook(sample: Sample, meanBytesPerSlot: number, realBacklogBytes: number): Outlook {
     const { settings, shadow } = this;
     if (!shadow)
       return { forecast: noForecast(settings, 0, 'warming-up', 'the rate of the link is not known; set `rate`') };
@@ -155,6 +155,7 @@ export class QueueForecaster {
       meanBytesPerSlot,
       record,
       spanRecord,
+      unseenBytes: Math.max(0, realBacklogBytes - record.queue.backlogBytes - MARGIN_SLOTS * capacity.rateBytesPerSlot),
       whatIf: this.mode === 'live' ? ladder : replayed(sample.bytes, record.service),
       recent: { widening: this.feedback.widening, bytesPerSlot: meanOf(sample.bytes.subarray(-recentSlots)) },
     });

@@ -119,6 +119,21 @@ describe('a live link', () => {
     ]);
   });
 
+  it.each([undefined, 100])(
+    'covers a standing real queue that the replay never saw build, at horizon %s',
+    (horizon) => {
+      const monitor = new LinkMonitor(settingsFor({ rate: 1000, horizon }), 'live');
+      monitor.add({
+        kind: 'slots',
+        firstSlot: 0,
+        bytes: constant(990),
+        classBytes: [],
+        realBacklogBytes: constant(50_000),
+      });
+      expect(monitor.report(2000)).toMatchObject({ shadowBacklogBytes: 0, forecast: { backlogBytes: 50_000 } });
+    },
+  );
+
   it('learns its rate from the source, keeps its window when that changes, and starts anew after a long gap', () => {
     const monitor = new LinkMonitor(settingsFor({ window: 1000 }), 'live');
     monitor.add({ kind: 'slots', firstSlot: 0, bytes: constant(500, 1000), classBytes: [] });

@@ -27,9 +27,12 @@ export function calibratedArrivals(bytes: Float64Array, probability: number): Ar
   // Noise in the estimates must not let a slower queue look shorter than a faster one.
   for (let i = backlogs.length - 2; i >= 0; i--) backlogs[i] = Math.max(backlogs[i], backlogs[i + 1]);
   const level = -Math.log(probability);
+  const sigma = (theta: number): number => Math.log1p(level) / theta;
   return {
     meanBytesPerSlot: rates[0],
-    sigma: (theta) => Math.log1p(level) / theta,
+    sigma,
+    // The backlog is already the largest excess over all lengths, so no sum over them is needed.
+    martingaleSigma: sigma,
     rho(theta) {
       const allowed = level / theta;
       const i = backlogs.findIndex((backlog) => backlog <= allowed);

@@ -3,12 +3,14 @@ import { GeometricGrid } from '../../support/geometric-grid.js';
 /** In slots of service. */
 export const DEMAND_GRID = new GeometricGrid(-6, 34, 4);
 const RESCALE_AT = 1e30;
+const SPARE_BINS = 16;
 
 /** Counts by bin of `DEMAND_GRID`, which fade by a factor of e every `memorySlots`. */
 export class FadingHistogram {
   /** The highest bin that was ever counted in. */
   top = 0;
-  private readonly counts = new Float64Array(DEMAND_GRID.edges.length);
+  /** Only as long as it needs to be, since a link may have a hundred of these. */
+  private counts = new Float64Array(SPARE_BINS);
   /** What a new entry counts for. Raising it fades all earlier ones at once. */
   private weight = 1;
   private readonly growth: number;
@@ -24,17 +26,25 @@ export class FadingHistogram {
   }
 
   add(bin: number): void {
+    if (bin > this.top) this.raiseTop(bin);
     this.counts[bin] += this.weight;
-    if (bin > this.top) this.top = bin;
   }
 
   countIn(bin: number): number {
-    return this.counts[bin] / this.weight;
+    return bin > this.top ? 0 : this.counts[bin] / this.weight;
   }
 
   total(): number {
     let sum = 0;
     for (let bin = 0; bin <= this.top; bin++) sum += this.counts[bin];
     return sum / this.weight;
+  }
+
+  private raiseTop(bin: number): void {
+    this.top = bin;
+    if (bin < this.counts.length) return;
+    const counts = new Float64Array(bin + SPARE_BINS);
+    counts.set(this.counts);
+    this.counts = counts;
   }
 }
