@@ -104,6 +104,8 @@ function time(work, budgetMs) {
   return { first, warm: mean(calls) };
 }
 
+const twoDigits = (value) => Number(value.toPrecision(2)).toLocaleString('en');
+
 console.log('| Model | CPU time | First call | Target | Method | Backlog / simulated | Delay / simulated |');
 console.log('| --- | --- | --- | --- | --- | --- | --- |');
 for (const [name, targetMs, network] of CASES) {
@@ -115,8 +117,7 @@ for (const [name, targetMs, network] of CASES) {
     bound.backlogBytes / simulated.backlogBytes(EPSILON),
     (bound.delaySeconds * 1000) / simulated.delaySlots(EPSILON),
   ];
-  const times = [warm, first].map((ms) => `${Number(ms.toPrecision(2))} ms`);
-  console.log(
-    `| ${[name, ...times, `${targetMs} ms`, bound.method, ...ratios.map((ratio) => (ratio < 1e4 ? ratio.toFixed(ratio < 10 ? 1 : 0) : ratio.toExponential(0)))].join(' | ')} |`,
-  );
+  const times = [warm, first].map((ms) => `${twoDigits(ms)} ms`);
+  const cells = [name, ...times, `${targetMs} ms`, bound.method, ...ratios.map(twoDigits)];
+  console.log(`| ${cells.join(' | ')} |`);
 }

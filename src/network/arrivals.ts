@@ -10,10 +10,16 @@ export const MAX_COUNT = 1_000_000_000;
 const MAX_STATES = 16;
 const MAX_PACKET_SIZES = 256;
 
-const count = z.int(`must be a whole number from 1 to ${MAX_COUNT}`).min(1).max(MAX_COUNT).default(1);
+/** Templates and JSON exports put numbers in quotes. */
+export function numeric(schema: z.ZodNumber): z.ZodType<number> {
+  const isNumber = (value: unknown): boolean => typeof value === 'string' && /^[-+]?[\d.]+(e[-+]?\d+)?$/i.test(value);
+  return z.preprocess((value) => (isNumber(value) ? Number(value) : value), schema);
+}
+
+const count = numeric(z.int(`must be a whole number from 1 to ${MAX_COUNT}`).min(1).max(MAX_COUNT)).default(1);
 const positiveSize = sizeField.refine((bytes) => bytes > 0, 'must be above zero');
-const stay = z.number('must be a probability from 0 to below 1').min(0).lt(1);
-const packetsPerSlot = z.number('must be a number above zero').positive();
+const stay = numeric(z.number('must be a probability from 0 to below 1').min(0).lt(1));
+const packetsPerSlot = numeric(z.number('must be a number above zero').positive());
 /** A Markov state may be silent, which a rate elsewhere may not. */
 const level = z.preprocess(
   (value) => (/^0(\.0*)?\s*[a-z/]*$/i.test(String(value)) ? undefined : value),
@@ -21,7 +27,7 @@ const level = z.preprocess(
 );
 
 export const sizeMix = z
-  .array(z.strictObject({ size: positiveSize, share: z.number().positive() }))
+  .array(z.strictObject({ size: positiveSize, share: numeric(z.number().positive()) }))
   .min(1)
   .max(MAX_PACKET_SIZES)
   .transform((sizes) => {
@@ -30,7 +36,7 @@ export const sizeMix = z
   });
 
 const transitionRow = z
-  .array(z.number().min(0).max(1))
+  .array(numeric(z.number().min(0).max(1)))
   .refine((row) => Math.abs(row.reduce((a, b) => a + b, 0) - 1) < 1e-6, 'the probabilities of a row must add up to 1')
   .transform((row) => row.map((p) => p / row.reduce((a, b) => a + b)));
 
@@ -100,7 +106,7 @@ const KINDS = [
     model: z.literal('ebb'),
     rate: rateField,
     decay: positiveSize,
-    prefactor: z.number().min(1).default(1),
+    prefactor: numeric(z.number().min(1)).default(1),
     count,
   }),
   z.strictObject({ model: z.literal('token-bucket'), rate: rateField, burst: sizeField, count }),

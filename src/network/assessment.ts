@@ -1,6 +1,6 @@
 /** Estimates what is measured, shares out epsilon, and adds the margin to the methods' bounds. */
 import type { Status } from '../forecast/report.js';
-import { DEFAULT_EPSILON } from '../forecast/settings.js';
+import { DEFAULT_EPSILON, linkSettings } from '../forecast/settings.js';
 import { InputError } from '../support/errors.js';
 import { formatProbability } from '../support/format.js';
 import { lazy } from '../support/lazy.js';
@@ -36,7 +36,8 @@ export interface Inputs extends Estimated {
 
 export function inputsOf(model: NetworkModel, options: NetworkOptions): Inputs {
   const { epsilon = DEFAULT_EPSILON, alpha = epsilon / 10, observations = new Map() } = options;
-  if (!(epsilon > 0 && epsilon < 1 && alpha > 0)) throw new InputError('epsilon and alpha must lie between 0 and 1');
+  // A link's limits on epsilon and alpha hold here too.
+  linkSettings({ epsilon, alpha });
   if (options.flows.length === 0) throw new InputError('name at least one flow');
   const flows = flowsThatMatter(model, options.flows);
   const shares = flows.filter((flow) => flow.arrivals.model === 'trace').length + countedSplits(model, options.flows);

@@ -56,6 +56,11 @@ function meanPerSource({ arrivals }: Flow, observation: Observation | undefined,
   return observation.link.status === 'ok' ? observation.link.envelope.meanBytesPerSecond * slotSeconds : 0;
 }
 
+export function notesOn({ warnings, counters: { lostSlots } }: Recording): Note[] {
+  const lost = { code: 'lost-slots', message: `${lostSlots} slots have no data, and were left out` };
+  return lostSlots ? [...warnings, lost] : [...warnings];
+}
+
 function fromTrace(
   arrivals: Extract<Arrivals, { model: 'trace' }>,
   recording: Recording,
@@ -64,7 +69,8 @@ function fromTrace(
   const { estimator, peak, maxPacket: maxPacketBytes } = arrivals;
   const peakBytesPerSlot = peak && (peak * recording.slotNs) / NS_PER_SECOND;
   const fit = fitArrivals(recording, { ...request, estimator, peakBytesPerSlot, maxPacketBytes });
-  const notes = recording.warnings;
+  const notes = notesOn(recording);
+  if (meanOf(recording.slots.bytes) === 0) notes.push({ code: 'idle-link', message: 'its trace holds no traffic' });
   if (fit.status !== 'ok') return { ...fit, notes };
   return { status: 'ok', basis: fit.basis, model: fit.model, alpha: request.alpha, source: fit.arrivals, notes };
 }

@@ -53,7 +53,11 @@ export async function observe(model: NetworkModel, names: readonly string[]): Pr
       read.set(key, observation);
       observations.set(name, observation);
     } catch (error) {
-      throw error instanceof InputError ? new InputError(`${model.name}: flow "${name}": ${error.message}`) : error;
+      if (!(error instanceof InputError)) throw error;
+      const hint = / --[a-z]/.test(error.message)
+        ? ' (in a model, slot is a top-level key and other flags are keys of arrivals)'
+        : '';
+      throw new InputError(`${model.name}: flow "${name}": ${error.message}${hint}`);
     }
   }
   return observations;

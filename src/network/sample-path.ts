@@ -9,6 +9,7 @@ import {
   type ServiceShortfall,
 } from '../calculus/link/sample-path.js';
 import type { SamplePathBound } from '../forecast/report.js';
+import { MAX_HORIZON_SLOTS } from '../forecast/settings.js';
 import { NS_PER_SECOND } from '../support/units.js';
 import type { Assessment, Inputs, NetworkOptions } from './assessment.js';
 import { flowsOf } from './elements/allowances.js';
@@ -20,6 +21,8 @@ import { aggregatesOf, byOrigin, contenders, flowsNamed } from './topology.js';
 const INDEPENDENT_SLOTS = ['constant', 'exponential', 'poisson', 'compound-poisson'];
 /** Each network operation nests a search, so the work grows twentyfold with each. */
 const MOST_NESTED_SEARCHES = 2;
+/** The operations are built for each route to the path, and routes can double with each server. */
+const MOST_SERVERS = 8;
 /** Multiples of 1 / rate at which Chernoff's bound on one slot is taken. */
 const THETA_GRID = Array.from({ length: 161 }, (_, i) => 2 ** (i / 8 - 8));
 
@@ -49,7 +52,8 @@ function slotTailOf(question: Question, flows: readonly Flow[]): (bytes: number)
 function extremeValueBytes(question: Question, spanSlots: number, probability: number): number {
   const { model, flows: own, path, influences } = question;
   const hasIndependentSlots = own.every(({ arrivals }) => INDEPENDENT_SLOTS.includes(arrivals.model));
-  if (!hasIndependentSlots || !areIndependent(own) || influences.size > 16) return Infinity;
+  if (!hasIndependentSlots || !areIndependent(own)) return Infinity;
+  if (influences.size > MOST_SERVERS || spanSlots > MAX_HORIZON_SLOTS) return Infinity;
   if ([...influences.keys()].some((server) => server.latencySlots > 0)) return Infinity;
   if (flowsOf(question).some(hasElements)) return Infinity;
 

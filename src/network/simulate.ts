@@ -61,7 +61,7 @@ export function simulate(written: NetworkModel, options: SimulateOptions): Simul
     return { reason: `epsilon is too small to simulate; ${limit}` };
   }
   const wanted = Math.min(Math.max(WANTED_EXCEEDANCES / epsilon, 1 / (leastOfTraces || 1)), USUAL_WORK / work);
-  const slots = options.slots ?? Math.ceil(Math.max(wanted, LEAST_EXCEEDANCES / epsilon));
+  const slots = options.slots ?? Math.ceil(Number(Math.max(wanted, LEAST_EXCEEDANCES / epsilon).toPrecision(2)));
 
   const traffic = ({ name, arrivals }: Flow, random: Random): SlotTraffic => {
     if (!isMeasured(arrivals)) return statedTraffic(arrivals, model.slotNs / NS_PER_SECOND, random);

@@ -33,6 +33,13 @@ test.each([
   expect(() => parseModel(text, 'net.yaml')).toThrow(message);
 });
 
+test('numbers in quotes are numbers', () => {
+  const [plain, quoted] = ['', '"'].map((q) =>
+    parseModel(file(`{ model: on-off, peak: 1Mbit, stayOn: ${q}0.5${q}, stayOff: 0.9, count: ${q}3${q} }`)),
+  );
+  expect(quoted).toEqual(plain);
+});
+
 test('lists of dependent flows that share one merge', () => {
   const more = ['x', 'y', 'z'].map((name) => `  ${name}: { path: [a], arrivals: ${PLAIN} }\n`).join('');
   const { flows } = parseModel(file(PLAIN, { more: `${more}dependent: [[main, x], [y, x]]` }));

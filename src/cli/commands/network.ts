@@ -1,10 +1,9 @@
-import { writeFileSync } from 'node:fs';
-import { basename } from 'node:path';
+import { basename, resolve } from 'node:path';
 import { type Command, Option } from 'commander';
 import { NETWORK_METHOD_NAMES } from '../../network/methods.js';
 import { type NetworkReport, reportOn } from '../../network/report.js';
 import type { TailCurve } from '../../network/tail-curves.js';
-import { InputError, messageOf } from '../../support/errors.js';
+import { InputError, UsageError } from '../../support/errors.js';
 import { durationFlag, flagValue, probabilityFlag } from '../flags.js';
 import { namesFlag, openModel } from '../model-flags.js';
 import { networkFacts, networkText, networkVerdict } from '../network-text.js';
@@ -36,6 +35,7 @@ function parseSeed(text: string): number {
 
 async function writeHtml(file: string, model: string, report: NetworkReport, curves: TailCurve[]): Promise<void> {
   const { tailCurvesHtml } = await import('../../web/report.js');
+  const { writeReport } = await import('../link-input.js');
   const html = tailCurvesHtml({
     title: `${basename(model)}: ${report.flows.join(', ')}`,
     epsilon: report.epsilon,
@@ -43,19 +43,17 @@ async function writeHtml(file: string, model: string, report: NetworkReport, cur
     facts: networkFacts(report),
     notes: [networkVerdict(report), ...report.notes.map(({ message }) => message)],
   });
-  try {
-    writeFileSync(file, html);
-  } catch (error) {
-    throw new InputError(`cannot write ${file}: ${messageOf(error)}`);
-  }
+  writeReport(file, html);
 }
 
 async function run(file: string, flags: NetworkFlags): Promise<void> {
   const { model, flows, observations } = await openModel(file, flags.flow);
+  const inputs = [resolve(file), ...[...observations.values()].map(({ origin }) => origin)];
+  if (flags.html && inputs.includes(resolve(flags.html))) throw new UsageError(`--html would overwrite ${flags.html}`);
   const options = { ...flags, flows, observations, samplePathNs: flags.samplePath, withCurves: Boolean(flags.html) };
   const { report, curves } = reportOn(model, options);
   for (const { message } of report.notes) warn(message);
-  if (flags.json) printJson(report);
+  if (flags.json) printJson({ ...report, basis: report.basis ?? null });
   else console.log(networkText(report));
   if (flags.json && report.notSimulated) warn(`not simulated: ${report.notSimulated}`);
   if (flags.html) await writeHtml(flags.html, file, report, curves);

@@ -103,7 +103,7 @@ async function run(files: string[], flags: PlanFlags, command: Command): Promise
     ? await planOnModel(files[0], flags, target)
     : [await planOnTrace(files, flags, target), []];
   for (const { message } of plan.notes) warn(message);
-  if (flags.json) printJson(plan);
+  if (flags.json) printJson({ ...plan, basis: plan.basis ?? null });
   else console.log(planText(plan, target, flows));
 }
 

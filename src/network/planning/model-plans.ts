@@ -1,7 +1,7 @@
 /** Plans on a network model: the least rate or buffer, and the most sources of a flow. */
 import { leastWhere } from '../../calculus/search.js';
 import { InputError, UsageError } from '../../support/errors.js';
-import { formatSeconds } from '../../support/format.js';
+import { formatBytes, formatSeconds } from '../../support/format.js';
 import { NS_PER_SECOND } from '../../support/units.js';
 import { analyzeNetwork, type NetworkResult, resultOf } from '../analysis.js';
 import { MAX_COUNT } from '../arrivals.js';
@@ -67,9 +67,8 @@ function planWith(model: NetworkModel, options: NetworkOptions, search: (inputs:
   }
   const result = resultOf(found.model, options, inputs, assess(found.model, options, inputs));
   if (found.bestCase) {
-    const delay =
-      result.status === 'ok' ? ` (the delay bound is then ${formatSeconds(result.delaySeconds, 'up')})` : '';
-    const reason = result.reason ?? `the target is missed even ${found.bestCase}${delay}`;
+    const figures = `${formatSeconds(result.delaySeconds, 'up')} and ${formatBytes(result.backlogBytes, 'up')}`;
+    const reason = result.reason ?? `the target is out of reach: even ${found.bestCase}, the bounds are ${figures}`;
     return { ...summaryOf(result), reason, ...found.answer };
   }
   return {
@@ -103,7 +102,11 @@ export function planRate(
     const rate = floor < Infinity ? leastRate((each) => meets(atRate(each), options, inputs, target), floor) : Infinity;
     const answer = { requiredRateBytesPerSecond: (rate * NS_PER_SECOND) / model.slotNs, servers };
     if (rate < Infinity) return { answer, model: atRate(rate) };
-    return { answer, model: atRate(guess * 1e6), bestCase: 'at any rate' };
+    return {
+      answer,
+      model: atRate(Math.max(guess, floor < Infinity ? floor : guess) * 1e6),
+      bestCase: 'at a far higher rate',
+    };
   });
 }
 
@@ -123,7 +126,7 @@ export function planFlows(model: NetworkModel, options: NetworkOptions, target: 
   const name = onlyFlow(options, 'the number of sources');
   return planWith(model, options, (inputs) => {
     const count = largestCount((each) => meets(withCount(model, name, each), options, inputs, target), MAX_COUNT);
-    const bestCase = count === 0 ? 'by one source' : undefined;
+    const bestCase = count === 0 ? 'with one source' : undefined;
     return { answer: { admittedFlows: count }, model: withCount(model, name, Math.max(1, count)), bestCase };
   });
 }
@@ -132,7 +135,7 @@ export function planWindow(model: NetworkModel, options: NetworkOptions, target:
   const name = onlyFlow(options, 'a window');
   return planWith(model, options, (inputs) => {
     const bytes = leastWindowBytes(model, name, (changed) => meets(changed, options, inputs, target));
-    const bestCase = bytes < Infinity ? undefined : 'with any window';
+    const bestCase = bytes < Infinity ? undefined : 'with no limit on the window';
     const changed = withWindow(model, name, Math.min(bytes, UNLIMITED_BYTES));
     return { answer: { requiredWindowBytes: bytes }, model: changed, bestCase };
   });

@@ -8,6 +8,7 @@ import { meanOf } from '../../support/arrays.js';
 import { InputError } from '../../support/errors.js';
 import { formatSeconds } from '../../support/format.js';
 import { NS_PER_SECOND } from '../../support/units.js';
+import { notesOn } from '../estimates.js';
 import { parseModel } from '../model-file.js';
 import { planFlows } from './model-plans.js';
 import type { Plan, Target } from './plan.js';
@@ -26,15 +27,20 @@ function replayMeets({ slots, slotNs }: Recording, target: Target, epsilon: numb
   return breaches <= epsilon * slots.bytes.length;
 }
 
+function meanBytesOf({ slots }: Recording): number {
+  const mean = meanOf(slots.bytes);
+  if (!(mean > 0)) throw new InputError('the recording holds no traffic, so there is nothing to plan for');
+  return mean;
+}
+
 function planOf({ status, reason, basis, notes }: Forecast, recording: Recording, epsilon: number): Plan {
-  const meanRateBytesPerSecond = (meanOf(recording.slots.bytes) * NS_PER_SECOND) / recording.slotNs || 0;
-  return { status, reason, basis, epsilon, meanRateBytesPerSecond, notes: [...recording.warnings, ...notes] };
+  const meanRateBytesPerSecond = (meanBytesOf(recording) * NS_PER_SECOND) / recording.slotNs;
+  return { status, reason, basis, epsilon, meanRateBytesPerSecond, notes: [...notesOn(recording), ...notes] };
 }
 
 export function planTraceRate(recording: Recording, settings: LinkSettings, target: Target): Plan {
-  const { slotNs, slots } = recording;
-  const mean = meanOf(slots.bytes);
-  if (!(mean > 0)) throw new InputError('the recording holds no traffic, so there is nothing to plan for');
+  const { slotNs } = recording;
+  const mean = meanBytesOf(recording);
   const perSecond = (bytesPerSlot: number): number => (bytesPerSlot * NS_PER_SECOND) / slotNs;
   const forecastAt = (rate: number): Forecast =>
     analyzeRecording(recording, { ...settings, rateBytesPerSecond: perSecond(rate) }).forecast;
@@ -67,6 +73,7 @@ export function planTraceBuffer(recording: Recording, settings: LinkSettings): P
 /** How many independent sources like the recorded one fit on a link of the rate in `settings`. */
 export function planTraceFlows(recording: Recording, settings: LinkSettings, target: Target): Plan {
   const { epsilon, alpha, estimator, rateBytesPerSecond, peakBytesPerSecond, maxPacketBytes } = settings;
+  const meanRateBytesPerSecond = (meanBytesOf(recording) * NS_PER_SECOND) / recording.slotNs;
   const peak = peakBytesPerSecond && `${peakBytesPerSecond}B/s`;
   const model = parseModel(
     JSON.stringify({
@@ -76,5 +83,5 @@ export function planTraceFlows(recording: Recording, settings: LinkSettings, tar
     }),
   );
   const observations = new Map([['trace', { origin: '-', recording }]]);
-  return planFlows(model, { flows: ['trace'], epsilon, alpha, observations }, target);
+  return { ...planFlows(model, { flows: ['trace'], epsilon, alpha, observations }, target), meanRateBytesPerSecond };
 }

@@ -41,7 +41,7 @@ describe('plans on a model', () => {
     });
     expect(planRate(tandem(2000, { rate: perSlot(9000), latency: '20ms' }), options, { delayNs: 10e6 })).toMatchObject({
       requiredRateBytesPerSecond: Infinity,
-      reason: expect.stringContaining('the target is missed even at any rate'),
+      reason: expect.stringContaining('the target is out of reach'),
     });
     expect(() => planRate(tandem(1, 1), options, { delayNs: 1e6 }, ['c'])).toThrow('has no server "c"');
   });
