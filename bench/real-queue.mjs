@@ -25,18 +25,20 @@ try {
   network.send({ pattern: 'exponential', load: 0.5, meanPackets: 20, seconds: windowSeconds + seconds + 100 });
   await new Promise((resolve) => setTimeout(resolve, 1000 * windowSeconds));
   const result = await network.observe({ url: agent.url, links: Object.keys(LINKS), seconds, epsilon: EPSILON });
-  const notes = (await network.get(`${agent.url}/metrics`))
-    .split('\n')
-    .filter((line) => line.startsWith('statnc_note'));
+  const lines = (await network.get(`${agent.url}/metrics`)).split('\n');
   const inMs = (bytes) => `${Math.round((1000 * bytes) / RATE_BYTES_PER_SECOND)} ms`;
   console.log(`${result.readings} readings of the kernel's backlog in ${seconds} s, at epsilon ${EPSILON}.\n`);
-  console.log('| Source | Median bound | Measured quantile | Ratio | Readings above the bound | Clipping noted |');
-  console.log('|---|---|---|---|---|---|');
+  console.log(
+    '| Source | Median bound | Measured quantile | Ratio | Readings above the bound | Slots lost | Clipping noted |',
+  );
+  console.log('|---|---|---|---|---|---|---|');
   for (const { link, medianBoundBytes, exceeded } of result.summaries) {
-    const isClipped = notes.some((note) => note.includes(`"${link}"`) && note.includes('clipped-traffic'));
+    const lineWith = (word) => lines.find((line) => line.includes(`"${link}"`) && line.includes(word));
     const ratio = (medianBoundBytes / result.quantileBytes).toFixed(2);
     const cells = [link, inMs(medianBoundBytes), inMs(result.quantileBytes), ratio, Number(exceeded.toPrecision(2))];
-    console.log(`| ${cells.join(' | ')} | ${isClipped ? 'yes' : 'no'} |`);
+    console.log(
+      `| ${cells.join(' | ')} | ${lineWith('lost_slots').split(' ')[1]} | ${lineWith('clipped-traffic') ? 'yes' : 'no'} |`,
+    );
   }
 } finally {
   agent?.child.kill();

@@ -89,12 +89,12 @@ it('after a pause, shows no old bound, counts the lost slots, and reads no burst
   await agent.until('data', (scrape) => fill(scrape, 'eth0') > 0);
   agent.child.kill('SIGSTOP');
   const pausedMs = performance.now();
-  await eventually('the pause to outlast the limit for staleness', () => performance.now() > pausedMs + 6000);
+  await eventually('the pause to outlast the limit for staleness', () => performance.now() > pausedMs + 5500);
   writeInterface(sysfs, 'eth0', { rx_bytes: 5e6 });
   const first = agent.metrics();
   agent.child.kill('SIGCONT');
   const isStale = (scrape) => scrape.value('statnc_status', { status: 'stale' }) === 1;
-  const hasCounted = (scrape) => scrape.value('statnc_source_lost_slots_total') >= 590;
+  const hasCounted = (scrape) => scrape.value('statnc_source_lost_slots_total') >= 540;
   expect(await first).toSatisfy((scrape) => isStale(scrape) || hasCounted(scrape));
   const scrape = await agent.until('recovery', (each) => !isStale(each) && hasCounted(each));
   expect(scrape.value('statnc_arrived_bytes_total')).toBe(0);

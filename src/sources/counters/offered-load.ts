@@ -94,11 +94,15 @@ export class OfferedLoad {
   step(reading: Reading): Step | undefined {
     const { last } = this;
     this.last = reading;
+    if (this.rateBytesPerSecond === undefined) {
+      this.events.warn(NO_DATA, "the device does not tell the link's rate; give the link a rate, such as 100Mbit");
+      return undefined;
+    }
     if (!last) return undefined;
     // A reading may be older than its timestamp, so a short interval can hold a whole slot's traffic.
     const seconds = Math.max(Number(reading.timeNs - last.timeNs), this.link.slotNs) / NS_PER_SECOND;
     const peak = Math.max(this.link.peakBytesPerSecond ?? 0, this.found.peakBytesPerSecond ?? 0);
-    const fastest = Math.max(peak || ASSUMED_PEAK_BYTES_PER_SECOND, this.rateBytesPerSecond ?? 0);
+    const fastest = Math.max(peak || ASSUMED_PEAK_BYTES_PER_SECOND, this.rateBytesPerSecond);
     const bytes = this.offeredBytes(last, reading, 2 * fastest * seconds);
     if (bytes === undefined) {
       this.events.count('resets');

@@ -5,8 +5,8 @@ import type { CounterLink } from './offered-load.js';
 import type { ProbeTarget, SamplerCommand, SamplerDelivery } from './probe.js';
 
 export const MIN_POLLED_SLOT_NS = 1e6;
-/** A link that is further behind than this loses its oldest readings, which then count as missing data. */
-const MAX_WAITING_DELIVERIES = 8;
+/** Readings that have waited longer, through an overload or a pause, would make a forecast that is already old. */
+const MAX_WAIT_NS = 5e9;
 const RESTART_MS = 1000;
 
 interface Subscriber {
@@ -45,6 +45,11 @@ function startThread(): void {
   for (const { command } of subscribers.values()) send(command);
 }
 
+function isOutdated(event: SourceEvent): boolean {
+  if (event.kind !== 'intervals') return false;
+  return Number(process.hrtime.bigint() - event.originNs) - event.endNs[event.count - 1] > MAX_WAIT_NS;
+}
+
 /** Polls a local counter once a slot until `signal` aborts. */
 export async function* sampledSource(
   target: ProbeTarget,
@@ -53,13 +58,10 @@ export async function* sampledSource(
 ): AsyncGenerator<SourceEvent> {
   const id = nextId++;
   const command = { id, probe: { target, link: { slotNs, rateBytesPerSecond, peakBytesPerSecond, maxPacketBytes } } };
-  const waiting: SourceEvent[][] = [];
+  const waiting: SourceEvent[] = [];
   let wake = (): void => {};
   const receive = (events: SourceEvent[]): void => {
-    if (waiting.push(events) > MAX_WAITING_DELIVERIES) {
-      const kept = waiting.shift()?.filter((event) => event.kind !== 'intervals') ?? [];
-      waiting[0].unshift(...kept);
-    }
+    waiting.push(...events);
     wake();
   };
   subscribers.set(id, { command, receive });
@@ -68,9 +70,9 @@ export async function* sampledSource(
   signal.addEventListener('abort', () => wake(), { once: true });
   try {
     while (!signal.aborted) {
-      const events = waiting.shift();
-      if (events) yield* events;
-      else await new Promise<void>((resolve) => (wake = resolve));
+      const event = waiting.shift();
+      if (!event) await new Promise<void>((resolve) => (wake = resolve));
+      else if (!isOutdated(event)) yield event;
     }
   } finally {
     subscribers.delete(id);

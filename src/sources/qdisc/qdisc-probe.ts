@@ -64,6 +64,7 @@ export class QdiscProbe implements Probe, TcClient {
     const identity = `${qdisc.kind} ${qdisc.handle}`;
     if (identity !== this.identity) {
       if (this.identity) recorder.load.reset();
+      recorder.load.setCapacity(undefined);
       this.identity = identity;
       this.reviewAtNs = 0n;
     }

@@ -12,8 +12,8 @@ const procfs = scratchFolder();
 let round = 0n;
 
 /** Gives a function that polls once, and returns what came of it. */
-function watch(target) {
-  const recorder = new PollRecorder({ slotNs: 3600e9, maxPacketBytes: 1500 });
+function watch(target, link = { rateBytesPerSecond: 1e6 }) {
+  const recorder = new PollRecorder({ slotNs: 3600e9, maxPacketBytes: 1500, ...link });
   const probe = new InterfaceProbe({ direction: 'receive', ...target }, recorder);
   onTestFinished(() => probe.close());
   return () => {
@@ -25,12 +25,22 @@ function watch(target) {
 
 it('reads received bytes, and takes rate and peak from the speed', () => {
   writeInterface(sysfs, 'flannel.1', { speed: 1000 });
-  const poll = watch({ sysfs, name: 'flannel.1' });
+  const poll = watch({ sysfs, name: 'flannel.1' }, {});
   const { capacity, warnings } = poll();
   expect(capacity).toMatchObject({ rateBytesPerSecond: 125e6, peakBytesPerSecond: 125e6 });
   expect(warnings).toHaveProperty('rate-is-line-speed');
   writeInterface(sysfs, 'flannel.1', { rx_bytes: 700, tx_bytes: 9 });
   expect(poll()).toMatchObject({ bytes: 700, warnings: {} });
+});
+
+it('asks for a rate if there is neither one nor a speed', () => {
+  writeInterface(sysfs, 'tun0');
+  const poll = watch({ sysfs, name: 'tun0' }, {});
+  poll();
+  expect(poll()).toMatchObject({
+    intervals: [],
+    warnings: { 'no-data': expect.stringMatching(/give the link a rate/) },
+  });
 });
 
 it('warns about transmit counters, and adds their drops', () => {

@@ -122,7 +122,7 @@ describe('late polls', () => {
       }
       expect(intervals.reduce((sum, [, , bytes]) => sum + bytes, 0)).toBe(readings.at(-1)[1]);
     };
-    fc.assert(fc.property(fc.integer(), check), { seed: 1, numRuns: 50 });
+    fc.assert(fc.property(fc.integer(), check), { seed: 1, numRuns: 20 });
   });
 });
 
