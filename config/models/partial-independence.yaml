@@ -1,8 +1,8 @@
 # Five store-and-forward hops, each with its own cross traffic (Ciucu 2009, figure 3: 100 Mbit/s, load 0.75).
 #   statnc network config/models/partial-independence.yaml --flow main --epsilon 1e-3 --simulate
 #
-# For the paper's other cases, change atEachHop to redrawn, leave out packets for a fluid, or call the cross traffic
-# dependent with the last line. --method partial-independence gives the paper's own bound for each.
+# For the paper's other cases, change atEachHop to redrawn, leave out packets for a fluid, or uncomment the last
+# line. --method partial-independence gives the paper's own bound for each.
 slot: 100us
 servers:
   s1: &link { rate: 100Mbit }

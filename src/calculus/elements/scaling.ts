@@ -12,6 +12,14 @@ export interface Scaling {
   readonly unitBytes: number;
 }
 
+/**
+ * A correlation that bounds a run of units of one size. Alternating decisions keep no more of such a run than
+ * independent ones, in the sense of the MGF, since their transition matrix lies below the independent one's.
+ */
+export function ofEqualUnits(correlation: number): number {
+  return Math.max(0, correlation);
+}
+
 /** The element that keeps just what `scaling` removes. */
 export function complementOf(scaling: Scaling): Scaling {
   return { ...scaling, keep: 1 - scaling.keep };

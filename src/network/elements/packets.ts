@@ -16,3 +16,9 @@ export function maxPacketBytes({ name, arrivals, packets }: Flow): number {
   const sizes = arrivals.model === 'compound-poisson' ? arrivals.packetSizes : packets.sizes;
   return sizes ? Math.max(...sizes.map(({ size }) => size)) : Infinity;
 }
+
+/** Whether all that a split decides on is of one size, as the units of a fluid are. */
+export function hasOnePacketSize({ arrivals, packets }: Flow): boolean {
+  if (!packets || arrivals.model === 'poisson') return true;
+  return (arrivals.model === 'compound-poisson' ? arrivals.packetSizes : packets.sizes)?.length === 1;
+}

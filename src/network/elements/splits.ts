@@ -1,10 +1,10 @@
 /** A flow's splits as scaling elements. */
-import type { Scaling } from '../../calculus/elements/scaling.js';
+import { ofEqualUnits, type Scaling } from '../../calculus/elements/scaling.js';
 import { proportionUpper } from '../../estimators/confidence.js';
 import type { Question } from '../method.js';
 import type { Flow, NetworkModel, Server, Split } from '../model.js';
 import { flowsNamed, influences } from '../topology.js';
-import { maxPacketBytes } from './packets.js';
+import { hasOnePacketSize, maxPacketBytes } from './packets.js';
 
 /**
  * The elements that lie right after the first `serverCount` servers of the flow's path. A ratio from counts is taken
@@ -14,7 +14,9 @@ import { maxPacketBytes } from './packets.js';
 export function scalingsAfter({ alphaEach }: Question, flow: Flow, serverCount: number): Scaling[] {
   return (flow.splits ?? [])
     .filter(({ serversBefore }) => serversBefore === serverCount)
-    .map(({ keep, correlation, observed, unitBytes = maxPacketBytes(flow) }) => {
+    .map((split) => {
+      const { keep, observed, unitBytes = maxPacketBytes(flow) } = split;
+      const correlation = hasOnePacketSize(flow) ? ofEqualUnits(split.correlation) : split.correlation;
       if (!observed) return { keep, correlation, unitBytes };
       return {
         keep: alphaEach ? proportionUpper(observed.kept, observed.total, alphaEach) : 1,

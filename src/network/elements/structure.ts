@@ -32,7 +32,8 @@ export function returningTraffic({ path, influences }: Question): Refusal | unde
  * Whether the flow's MGF bounds for separate intervals multiply. That is so for independent slots, for bounds that hold
  * surely, and for two-state chains without negative correlation, whose transition matrix is positive semidefinite.
  */
-export function boundsMultiply({ arrivals }: Flow): boolean {
+export function boundsMultiply({ arrivals, splits }: Flow): boolean {
+  if (splits?.some(({ serversBefore, correlation }) => serversBefore === 0 && correlation < 0)) return false;
   if (arrivals.model === 'on-off') return arrivals.stayOn + arrivals.stayOff >= 1;
   return ['constant', 'exponential', 'poisson', 'compound-poisson', 'token-bucket'].includes(arrivals.model);
 }

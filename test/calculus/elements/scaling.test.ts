@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { scaledTandem } from '../../../src/calculus/elements/commuting.js';
-import { inputTheta } from '../../../src/calculus/elements/scaling.js';
+import { inputTheta, ofEqualUnits } from '../../../src/calculus/elements/scaling.js';
 import { tandemDelaySlots } from '../../../src/calculus/network/tandem.js';
 
 /** ln E exp(theta kept) for packets of these sizes, by running the chain forwards. */
@@ -28,6 +28,18 @@ it('bounds the exact MGF for any chain and any packets up to the unit', () => {
     const bytes = packets.reduce((a, b) => a + b, 0);
     const bound = inputTheta(chain(kept, lost, 1500), 2 ** power) * bytes;
     return exactLogMgf(kept, lost, packets, 2 ** power) <= bound * (1 + 1e-9) + 1e-14;
+  });
+  fc.assert(property, { seed: 1, numRuns: 3000 });
+});
+
+it('bounds any run of equal units, cut at both ends, without the negative part of the correlation', () => {
+  const stay = fc.integer({ min: 0, max: 99 }).map((percent) => percent / 100);
+  const end = fc.integer({ min: 0, max: 100 });
+  const property = fc.property(stay, stay, end, fc.nat(6), end, fc.integer({ min: -12, max: -3 }), (...drawn) => {
+    const [kept, lost, first, whole, last, power] = drawn;
+    const scaling = { ...chain(kept, lost, 100), correlation: ofEqualUnits(kept + lost - 1) };
+    const bound = inputTheta(scaling, 2 ** power) * (first + 100 * whole + last);
+    return exactLogMgf(kept, lost, [first, ...Array(whole).fill(100), last], 2 ** power) <= bound * (1 + 1e-9) + 1e-14;
   });
   fc.assert(property, { seed: 1, numRuns: 3000 });
 });

@@ -1,7 +1,15 @@
 import { describe, expect, it } from 'vitest';
 import { NETWORK_METHOD_NAMES } from '../../../src/network/methods.js';
 import { InputError } from '../../../src/support/errors.js';
-import { exponential, FAMILIES, onOff, poisson, tandem, tokenBucket } from '../../support/element-models.mjs';
+import {
+  exponential,
+  FAMILIES,
+  onOff,
+  poisson,
+  splitTandem,
+  tandem,
+  tokenBucket,
+} from '../../support/element-models.mjs';
 import { bound, simulated } from './ask.js';
 
 const [EPSILON, SLOTS] = [1e-2, 100_000];
@@ -37,6 +45,11 @@ describe.each(FAMILIES)('%s', (_, methods, make) => {
     if (hops === 2)
       for (const method of methods) expect(results.get(method)?.delaySlots, method).toBeLessThan(Infinity);
   });
+});
+
+it('bounds a round-robin split', () => {
+  const spec = splitTandem(2, 0.8, { arrivals: poisson(1000) }, { stayKept: 0, stayLost: 0 }, 0.5);
+  expect(checkAllMethods(spec).get('best').status).toBe('ok');
 });
 
 describe('elements of other flows', () => {
