@@ -15,6 +15,7 @@ links:
   - name: voice-trunk
     rate: 2Mbit
     slot: 5ms
+    horizon: 3s
     maxPacket: 220B
     sloDelay: 40ms
     synthetic: { model: poisson, meanRate: 1.5Mbit, packetSize: 220B, seed: 2, headStart: 2m }
