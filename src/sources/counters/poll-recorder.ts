@@ -8,6 +8,9 @@ import { RefreshDetector, slowCounterAdvice } from './refresh-detector.js';
 const ON_TIME_SLOTS = 1.5;
 /** Past this, taking the worst case would invent a burst that swamps the bound, so the interval is missing data. */
 const USABLE_SLOTS = 5.5;
+/** Real bursts must not pass for a driver's refreshes: a few of them, or quick ones, can keep a beat by chance. */
+const REFRESH_BEATS = 8;
+const HARMLESS_REFRESH_SLOTS = 8;
 const POLLS_PER_REVIEW = 1000;
 const TOLERABLE_LATE_POLLS = 20;
 
@@ -25,8 +28,8 @@ export class PollRecorder {
   constructor(link: CounterLink) {
     this.slotNs = link.slotNs;
     this.load = new OfferedLoad(link, this.events);
-    this.abovePeak = new RefreshDetector(2.5 * link.slotNs, link.slotNs);
-    this.aboveRate = new RefreshDetector(2.5 * link.slotNs, link.slotNs);
+    this.abovePeak = new RefreshDetector(HARMLESS_REFRESH_SLOTS * link.slotNs, link.slotNs, REFRESH_BEATS);
+    this.aboveRate = new RefreshDetector(HARMLESS_REFRESH_SLOTS * link.slotNs, link.slotNs, REFRESH_BEATS);
   }
 
   record(reading: Reading): void {

@@ -2,8 +2,7 @@
 import { formatSeconds } from '../../support/format.js';
 import { NS_PER_SECOND } from '../../support/units.js';
 
-const BEATS_NEEDED = 3;
-const BEAT_TOLERANCE = 0.2;
+const BEAT_TOLERANCE = 0.1;
 
 export class RefreshDetector {
   /** The refresh period, once found. It is forgotten when the counter changes sooner than that. */
@@ -15,6 +14,7 @@ export class RefreshDetector {
   constructor(
     private readonly harmlessNs: number,
     private readonly pollNs: number,
+    private readonly beatsNeeded: number,
   ) {}
 
   /** A change that is not `suspicious` is small enough to be periodic traffic, such as a ping. */
@@ -28,9 +28,9 @@ export class RefreshDetector {
       if (this.beatsNs.length > 0) this.beatsNs = [];
       return;
     }
-    const beats = (this.beatsNs = [...this.beatsNs, beatNs].slice(-BEATS_NEEDED));
+    const beats = (this.beatsNs = [...this.beatsNs, beatNs].slice(-this.beatsNeeded));
     const steady = Math.max(...beats) <= Math.min(...beats) * (1 + BEAT_TOLERANCE) + 2 * this.pollNs;
-    if (beats.length === BEATS_NEEDED && steady) this.periodNs ??= beats.reduce((a, b) => a + b) / BEATS_NEEDED;
+    if (beats.length === this.beatsNeeded && steady) this.periodNs ??= beats.reduce((a, b) => a + b) / this.beatsNeeded;
   }
 }
 

@@ -9,6 +9,7 @@ import { RefreshDetector, slowCounterAdvice } from '../counters/refresh-detector
 import type { PortReading } from './snmp-port.js';
 
 const POLLS_PER_SLOT = 10;
+const REFRESH_BEATS = 3;
 const MIN_POLL_NS = 200e6;
 /** An idle port still sends a packet or two at a steady beat, such as LLDP. */
 const KEEP_ALIVE_BYTES = 3000;
@@ -29,7 +30,7 @@ export class DeviceRecorder {
     this.slotNs = link.slotNs;
     this.pollNs = Math.max(MIN_POLL_NS, link.slotNs / POLLS_PER_SLOT);
     this.load = new OfferedLoad(link, this.events);
-    this.detector = new RefreshDetector(link.slotNs + 1.5 * this.pollNs, this.pollNs);
+    this.detector = new RefreshDetector(link.slotNs + 1.5 * this.pollNs, this.pollNs, REFRESH_BEATS);
   }
 
   record(reading: PortReading): void {

@@ -127,24 +127,33 @@ describe('late polls', () => {
 });
 
 describe('a counter that its driver refreshes once a second', () => {
-  const stepping = (bytes) => Array.from({ length: 800 }, (_, i) => bytes * Math.floor(i / 100));
+  const stepping = (bytes) => Array.from({ length: 1200 }, (_, i) => bytes * Math.floor(i / 100));
 
   it('gives no data if its jumps are above the peak, and says which slot would do', () => {
     const result = record(eachSlot(stepping(500_000)));
-    expect(result.intervals.at(-1)[1]).toBeLessThan(4000);
+    expect(result.intervals.at(-1)[1]).toBeLessThan(9000);
     expect(result.warnings['no-data']).toMatch(/every 1 s.*slot to 2 s/);
   });
 
   it('gives data again when it turns out to be quick', () => {
-    const result = record(eachSlot([...stepping(500_000), 3_500_001, 3_500_003, 3_500_006]));
+    const result = record(eachSlot([...stepping(500_000), 5_500_001, 5_500_003, 5_500_006]));
     expect(bytesOf(result).slice(-2)).toEqual([2, 3]);
     expect(result.warnings).not.toHaveProperty('no-data');
   });
 
   it('is read as bursts, with a warning, if it could be real traffic', () => {
     const result = record(eachSlot(stepping(50_000)));
-    expect(bytesOf(result).filter(Boolean)).toEqual(Array(7).fill(50_000));
+    expect(bytesOf(result).filter(Boolean)).toEqual(Array(11).fill(50_000));
     expect(Object.keys(result.warnings)).toEqual(['slow-counter']);
+  });
+
+  it('is not confused with bursts at random times, even above the peak', () => {
+    const random = new Random(1);
+    let total = 0;
+    const result = record(
+      eachSlot(Array.from({ length: 60_000 }, () => (total += random.uniform() < 0.08 ? 500_000 : 0))),
+    );
+    expect([result.intervals.length, result.warnings]).toEqual([59_999, {}]);
   });
 
   it('is not confused with a ping', () => {
