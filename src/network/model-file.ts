@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { DEFAULT_SLOT_NS } from '../forecast/settings.js';
 import { NS_PER_SECOND } from '../support/units.js';
 import { durationField, parseYaml, rateField, readYamlFile } from '../support/yaml-file.js';
-import { arrivalsSchema } from './arrivals.js';
+import { arrivalsSchema, numeric } from './arrivals.js';
 import { elementFields, elementsOf, splitSchema, withSizesFromCapture } from './elements/schema.js';
 import type { Flow, NetworkModel, Server } from './model.js';
 import { forwardOrder } from './topology.js';
@@ -32,7 +32,7 @@ const flowSchema = z.preprocess(
       .array(name)
       .min(1, 'needs at least one server')
       .max(MAX_SERVERS + MAX_SPLITS),
-    priority: z.number().default(0),
+    priority: numeric(z.number()).default(0),
     arrivals: arrivalsSchema,
     ...elementFields(z.array(name).max(MAX_SERVERS)),
   }),

@@ -3,25 +3,26 @@ import { z } from 'zod';
 import { formatSeconds } from '../../support/format.js';
 import { NS_PER_SECOND } from '../../support/units.js';
 import { durationField, sizeField } from '../../support/yaml-file.js';
-import { type Arrivals, sizeMix } from '../arrivals.js';
+import { type Arrivals, numeric, sizeMix } from '../arrivals.js';
 import type { Flow, Packets, Split, Window } from '../model.js';
 
 const MAX_FEEDBACK_SLOTS = 1_000_000;
 
 const positiveSize = sizeField.refine((bytes) => bytes > 0, 'must be above zero');
 const share = z.number({ error: 'must be a number from 0 to 1, such as 0.01' });
-const stay = share.min(0).lt(1);
+const stay = numeric(share.min(0).lt(1));
+const unitCount = numeric(z.int().min(0));
 const given = (...values: unknown[]): number => values.filter((value) => value !== undefined).length;
 
 const counts = z
-  .strictObject({ lost: z.int().min(0).optional(), kept: z.int().min(0).optional(), of: z.int().min(1) })
+  .strictObject({ lost: unitCount.optional(), kept: unitCount.optional(), of: numeric(z.int().min(1)) })
   .refine(({ lost, kept }) => given(lost, kept) === 1, 'give either lost or kept')
   .transform(({ lost = 0, kept, of }) => ({ kept: kept ?? of - lost, total: of }))
   .refine(({ kept, total }) => kept >= 0 && kept <= total, 'counts more units than "of"');
 
 export const splitSchema = z
   .strictObject({
-    keep: share.gt(0).max(1).optional(),
+    keep: numeric(share.gt(0).max(1)).optional(),
     loss: stay.optional(),
     observed: counts.optional(),
     stayKept: stay.optional(),

@@ -52,6 +52,13 @@ describe('the model file', () => {
     expect(() => modelOf(network({ path: SPLIT_PATH }, undefined, split))).toThrow(message);
   });
 
+  it('reads quoted numbers as numbers', () => {
+    const [plain, quoted] = [Number, String].map((as) =>
+      network({ path: SPLIT_PATH, priority: as(1) }, undefined, { observed: { lost: as(1), of: as(10) }, unit: '1kB' }),
+    );
+    expect(modelOf(quoted)).toEqual(modelOf(plain));
+  });
+
   it('refuses a split with the name of a server', () => {
     expect(() => modelOf({ ...network({}), splits: { s0: { keep: 0.5 } } })).toThrow(
       /splits.s0: a server has this name/,
