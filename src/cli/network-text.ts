@@ -47,7 +47,9 @@ export function networkVerdict({ flows, status, reason, epsilon, delaySeconds, b
 }
 
 export function networkText(report: NetworkReport): string {
-  const applied = report.methods.filter(({ reason }) => reason === undefined);
+  const applied = report.methods.filter(
+    ({ backlogBytes = Infinity, delaySeconds = Infinity }) => Math.min(backlogBytes, delaySeconds) < Infinity,
+  );
   const figure = (value: number | undefined, format: typeof formatBytes): string =>
     value !== undefined && value < Infinity ? format(value, 'up') : '-';
   const rows = applied.map((each) => [

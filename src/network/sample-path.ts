@@ -95,7 +95,7 @@ export function samplePathOf(
   // Equation 5.4. An estimate is wrong once or not at all, so alpha is not divided.
   const boole = assessment.least('backlogBytes', inputs.alpha + (epsilon - inputs.alpha) / spanSlots).value;
   const [aggregate, ...more] = aggregatesOf(flowsNamed(model, options.flows));
-  const isStated = more.length === 0 && inputs.alpha === 0;
+  const isStated = more.length === 0 && inputs.estimates.length === 0;
   const extreme = isStated ? extremeValueBytes(questionOf(model, aggregate), spanSlots, epsilon) : Infinity;
   return {
     spanSeconds: (spanSlots * model.slotNs) / NS_PER_SECOND,

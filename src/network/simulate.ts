@@ -57,8 +57,10 @@ export function simulate(written: NetworkModel, options: SimulateOptions): Simul
   const leastOfTraces = Math.max(0, ...[...traces.values()].map((bytes) => LEAST_TRACE_EXCEEDANCES / bytes.length));
   const least = Math.max(leastOfTraces, options.slots ? 0 : (LEAST_EXCEEDANCES * work) / MOST_WORK);
   if (epsilon < least) {
-    const limit = least < 1 ? `the least for this model is ${formatProbability(least, 'up')}` : 'it is too large';
-    return { reason: `epsilon is too small to simulate; ${limit}` };
+    if (least >= 1) return { reason: 'the model has too many packets or sources in a slot, or a trace is too short' };
+    return {
+      reason: `epsilon is too small to simulate; the least for this model is ${formatProbability(least, 'up')}`,
+    };
   }
   const wanted = Math.min(Math.max(WANTED_EXCEEDANCES / epsilon, 1 / (leastOfTraces || 1)), USUAL_WORK / work);
   const slots = options.slots ?? Math.ceil(Number(Math.max(wanted, LEAST_EXCEEDANCES / epsilon).toPrecision(2)));

@@ -59,7 +59,7 @@ export function pathBound(config: PathConfig, hops: readonly (LiveLink | NoLiveL
   }
   const links = hops.filter((link) => link.status === 'ok');
   const alpha = links.reduce((sum, link) => sum + link.envelope.alpha, 0);
-  if (alpha >= config.epsilon) {
+  if (alpha >= config.epsilon * (1 - 1e-9)) {
     const reason = `the hops' alphas add up to ${formatProbability(alpha)}; lower them, or raise the path's epsilon`;
     return noBound(config, { status: 'insufficient-data', reason });
   }
