@@ -9,11 +9,25 @@ const REORDER_NS = 100e6;
 const MAX_REORDER_SLOTS = 10_000;
 /** A step back of more than this, and of more than a slot, is a jump of the clock. */
 const STEP_BACK_NS = 1e9;
+const OLD_CLOCK_MEMORY_NS = 10e9;
 const SLOTS_PER_BATCH = 1024;
 
 /** A longer silence is missing data or a jump of the clock, and not an idle link. */
 export function longestSilenceNs(slotNs: number): number {
   return Math.min(Math.max(3600e9, 1000 * slotNs), 1e6 * slotNs);
+}
+
+function singleArrival({ bytes, classIndex, perPacket }: ArrivalBatch, i: number, originNs: bigint): ArrivalBatch {
+  const [offsetNs, entry] = [new Float64Array(1), [i, i + 1]];
+  return {
+    kind: 'arrivals',
+    originNs,
+    count: 1,
+    offsetNs,
+    bytes: bytes.slice(...entry),
+    classIndex: classIndex?.slice(...entry),
+    perPacket,
+  };
 }
 
 export class ArrivalCutter {
@@ -27,8 +41,10 @@ export class ArrivalCutter {
   private baseNs?: bigint;
   /** The latest time seen, from `baseNs`. */
   private latestNs = 0;
-  /** How far the clock last stepped back, kept in case the clock returns, as in a merge of two captures. */
-  private steppedBackNs = 0n;
+  /** An arrival after a long silence, held until the next one confirms it: a wrong time would make up idle slots. */
+  private leap?: ArrivalBatch;
+  /** The clock's last step back, kept in case it returns, as when two captures are merged. */
+  private stepBack?: { ns: bigint; atNs: bigint };
   private interrupted = false;
   private latePackets = 0;
 
@@ -45,8 +61,14 @@ export class ArrivalCutter {
   *add(batch: ArrivalBatch): Generator<CutterEvent> {
     if (batch.count > 0) this.open ??= emptySlots(this.capacity, this.classCount, batch.perPacket);
     for (let next = 0; next < batch.count;) {
-      yield* this.advanceTo(batch.originNs + BigInt(Math.round(batch.offsetNs[next])));
-      next = this.place(batch, next);
+      const timeNs = batch.originNs + BigInt(Math.round(batch.offsetNs[next]));
+      yield* this.settleLeap(timeNs);
+      if (this.stepTo(timeNs) > this.stepBackNs && !this.interrupted) {
+        this.leap = singleArrival(batch, next++, timeNs);
+      } else {
+        yield* this.advanceTo(timeNs);
+        next = this.place(batch, next);
+      }
     }
     yield* this.closeSettled();
     if (this.latePackets > 0) yield { kind: 'health', counter: 'latePackets', amount: this.latePackets };
@@ -54,17 +76,44 @@ export class ArrivalCutter {
   }
 
   *tick(timeNs: bigint): Generator<CutterEvent> {
+    // A live source's ticks lag behind its packets, so an early one says nothing against a leap.
+    if (this.leap && timeNs < this.leap.originNs) return;
+    yield* this.settleLeap(timeNs);
     yield* this.advanceTo(timeNs);
     yield* this.closeSettled();
   }
 
   /** What lies between the latest time and the next one is missing. */
-  interrupt(): void {
+  *interrupt(): Generator<CutterEvent> {
+    yield* this.settleLeap();
     this.interrupted = true;
   }
 
   *end(): Generator<CutterEvent> {
-    if (this.baseNs !== undefined) yield* this.close(Math.floor(this.latestNs / this.slotNs) + 1);
+    yield* this.settleLeap();
+    if (this.baseNs !== undefined) yield* this.closeAll();
+  }
+
+  private stepTo(timeNs: bigint): number {
+    return Number(timeNs - (this.baseNs ??= timeNs)) - this.latestNs;
+  }
+
+  /** Places the arrival that leapt ahead: at its own time, unless the next one shows that time to be wrong. */
+  private *settleLeap(nextNs?: bigint): Generator<CutterEvent> {
+    const { leap, stepBackNs } = this;
+    if (!leap) return;
+    this.leap = undefined;
+    if (nextNs !== undefined && leap.originNs - nextNs > stepBackNs) {
+      this.place({ ...leap, originNs: this.baseNs! + BigInt(this.latestNs) }, 0);
+      yield {
+        kind: 'warning',
+        code: 'clock-jump',
+        message: 'a timestamp is far ahead of its neighbours, and was set back to theirs',
+      };
+    } else {
+      yield* this.advanceTo(leap.originNs);
+      this.place(leap, 0);
+    }
   }
 
   /** The hot loop. Places the entry at `start`, and those after it until one needs `advanceTo`; returns its index. */
@@ -117,17 +166,17 @@ export class ArrivalCutter {
 
   /** Moves the open slots so that they hold `timeNs`. */
   private *advanceTo(timeNs: bigint): Generator<CutterEvent> {
-    this.baseNs ??= timeNs;
-    let stepNs = Number(timeNs - this.baseNs) - this.latestNs;
-    if (stepNs > this.stepBackNs && Math.abs(stepNs - Number(this.steppedBackNs)) <= this.stepBackNs) {
-      this.baseNs += this.steppedBackNs;
-      this.steppedBackNs = 0n;
-      stepNs = Number(timeNs - this.baseNs) - this.latestNs;
+    let stepNs = this.stepTo(timeNs);
+    if (stepNs > this.stepBackNs && this.isOldClock(stepNs)) {
+      this.baseNs! += this.stepBack!.ns;
+      this.stepBack = undefined;
+      stepNs = this.stepTo(timeNs);
     }
     if (stepNs < -this.stepBackNs) {
       // Time goes on from where it was: that neither piles traffic into one slot nor makes up idle time.
-      this.steppedBackNs = this.baseNs + BigInt(this.latestNs) - timeNs;
-      this.baseNs -= this.steppedBackNs;
+      const ns = this.baseNs! + BigInt(this.latestNs) - timeNs;
+      this.baseNs! -= ns;
+      this.stepBack = { ns, atNs: timeNs };
       yield { kind: 'health', counter: 'gaps', amount: 1 };
       yield { kind: 'warning', code: 'clock-jump', message: 'timestamps step back; the traffic was joined up there' };
     } else if (this.interrupted || stepNs > this.silenceNs) {
@@ -139,11 +188,16 @@ export class ArrivalCutter {
     this.interrupted = false;
   }
 
+  private isOldClock(stepNs: number): boolean {
+    if (!this.stepBack || this.stepTo(this.stepBack.atNs) < -OLD_CLOCK_MEMORY_NS) return false;
+    return Math.abs(stepNs - Number(this.stepBack.ns)) <= this.stepBackNs;
+  }
+
   private *skipTo(timeNs: bigint): Generator<CutterEvent> {
     const slotNs = BigInt(this.slotNs);
     const lost = (timeNs - this.baseNs!) / slotNs - BigInt(Math.floor(this.latestNs / this.slotNs) + 1);
     if (lost > 0n) {
-      yield* this.end();
+      yield* this.closeAll();
       this.firstSlot += Number(lost);
       this.baseNs! += lost * slotNs;
       this.latestNs = 0;
@@ -155,6 +209,10 @@ export class ArrivalCutter {
     }
     this.latestNs = Math.max(this.latestNs, Number(timeNs - this.baseNs!));
     yield* this.closeSettled();
+  }
+
+  private closeAll(): Generator<SlotBatch> {
+    return this.close(Math.floor(this.latestNs / this.slotNs) + 1);
   }
 
   private closeSettled(): Generator<SlotBatch> {

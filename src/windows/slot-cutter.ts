@@ -23,8 +23,7 @@ export class SlotCutter {
       case 'tick':
         return this.arrivals.tick(event.timeNs);
       case 'gap':
-        this.arrivals.interrupt();
-        return [];
+        return this.arrivals.interrupt();
       default:
         return [event];
     }

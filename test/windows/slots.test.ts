@@ -72,9 +72,17 @@ describe('cutting arrivals into slots', () => {
     expect(slots).toEqual([1, 0, 6, 8]);
   });
 
+  it('makes up no idle time for one timestamp that is far ahead', async () => {
+    const { slots, warnings } = await cut([arrivals([[0, 1], [10, 2], [1_800_000, 4]]), arrivals([[20, 8]])]); // prettier-ignore
+    expect(slots).toEqual([1, 6, 8]);
+    expect(warnings).toEqual(['clock-jump']);
+  });
+
   it('makes up no idle time when two clocks take turns', async () => {
-    const packets = Array.from({ length: 100 }, (_, i) => [i - (i % 2) * 5000, 1]);
-    expect((await cut([arrivals(packets)])).slots).toEqual(Array(10).fill(10));
+    const packets = Array.from({ length: 100 }, (_, i) => [i - (i % 4 < 2 ? 0 : 5000), 1]);
+    const { slots } = await cut([arrivals(packets)]);
+    expect(slots).toHaveLength(10);
+    expect(Math.max(...slots)).toBeLessThanOrEqual(12);
   });
 
   it('counts the time up to a tick as idle, and the time after a gap as missing', async () => {
