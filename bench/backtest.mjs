@@ -42,6 +42,7 @@ const synthetic = Object.entries(hardCases(models)).map(([name, traffic]) => [
 
 for (const group of [traces, synthetic].filter(({ length }) => length > 0)) {
   const results = [];
+  const spans = SETTINGS.map(() => ({ spans: 0, exceedances: 0 }));
   for (const [name, bytes] of group) {
     for (const load of [0.3, 0.6]) {
       const summaries = [];
@@ -53,7 +54,8 @@ for (const group of [traces, synthetic].filter(({ length }) => length > 0)) {
           horizonNs: horizonSlots * SLOT_NS,
           refreshNs: horizonSlots * SLOT_NS,
         });
-        const { scores } = await backtest(sourceOf(bytes), settings);
+        const { scores, last } = await backtest(sourceOf(bytes), settings);
+        for (const key of ['spans', 'exceedances']) spans[summaries.length][key] += last.samplePathAudit[key];
         summaries.push(
           new Map(scores.map((score) => [score.estimator, { ...score, times: score.observed / epsilon }])),
         );
@@ -76,9 +78,12 @@ for (const group of [traces, synthetic].filter(({ length }) => length > 0)) {
   };
   printTable(
     ['Held, worst, loss', ...columns],
-    ['auto', 'exponential', 'rolling-quantile'].map((estimator) => [
-      estimator,
-      ...SETTINGS.map((_, i) => total(estimator, i)),
-    ]),
+    [
+      ...['auto', 'exponential', 'rolling-quantile'].map((estimator) => [
+        estimator,
+        ...SETTINGS.map((_, i) => total(estimator, i)),
+      ]),
+      ['auto, sample path: spans passed', ...spans.map((each) => `${each.exceedances} of ${each.spans}`)],
+    ],
   );
 }

@@ -1,12 +1,14 @@
 /** What `analyze` and `backtest` share: their arguments, the opening of their input, and their HTML file. */
 import { writeFileSync } from 'node:fs';
 import type { Command } from 'commander';
-import { type LinkOptions, type LinkSettings, linkSettings } from '../forecast/settings.js';
+import type { Flaws } from '../forecast/recording.js';
+import { type LinkSettings, linkSettings } from '../forecast/settings.js';
 import type { Source } from '../sources/events.js';
 import { openTrafficFiles } from '../sources/files/traffic-files.js';
 import { InputError, messageOf, UsageError } from '../support/errors.js';
 import { addLinkFlags, type LinkFlags, linkOptionsOf } from './flags.js';
 import { addInputFlags, type InputFlags, inputOptionsOf } from './input-flags.js';
+import { warn } from './output.js';
 import { withProgress } from './progress.js';
 
 export interface FileCommandFlags extends LinkFlags, InputFlags {
@@ -28,7 +30,7 @@ export function addFileCommandFlags(command: Command, { sliding }: { sliding: bo
 export async function openLink(
   paths: string[],
   flags: FileCommandFlags,
-  defaults: Pick<LinkOptions, 'horizonNs' | 'windowNs'> = {},
+  defaultHorizonNs?: number,
 ): Promise<{ source: Source; settings: LinkSettings }> {
   if (flags.rate === undefined) throw new UsageError("give the link's rate, such as --rate 100Mbit");
   const input = inputOptionsOf(flags);
@@ -39,14 +41,21 @@ export async function openLink(
       ...options,
       ...input.link,
       slotNs: options.slotNs ?? spacingNs,
-      horizonNs: options.horizonNs ?? defaults.horizonNs,
-      windowNs: options.windowNs ?? defaults.windowNs,
+      horizonNs: options.horizonNs ?? defaultHorizonNs,
     });
     return { source: withProgress(events), settings };
   } catch (error) {
     await events[Symbol.asyncIterator]().return?.();
     throw new UsageError(messageOf(error));
   }
+}
+
+/** Says what was wrong with the input, beyond what stopped the reading. */
+export function warnOfFlaws({ warnings, counters: { latePackets, lostSlots } }: Flaws): void {
+  for (const { message } of warnings) warn(message);
+  if (latePackets)
+    warn(`${latePackets} packets were too far out of order for their own slot, and count in a later one`);
+  if (lostSlots) warn(`${lostSlots} slots have no data, and were left out`);
 }
 
 export function writeReport(file: string, html: string): void {

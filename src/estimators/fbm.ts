@@ -2,7 +2,7 @@ import { blockSums, meanOf } from '../support/arrays.js';
 import { normalUpper } from './confidence.js';
 import type { GaussianFit } from './fit.js';
 
-const LEAST_PAIRS = 16;
+const LEAST_PAIRS = 4;
 /** Haar differences of fractional noise are slightly correlated, which widens the error of their variance. */
 const ERROR_INFLATION = 1.15;
 /** The variance of the traffic grows without limit as the Hurst parameter nears 1. */
@@ -18,6 +18,10 @@ export interface ScalingLaw {
   /** Chi-squared distance of the points from the line. */
   readonly misfit: number;
   readonly degrees: number;
+  /** How far the highest point lies above the line, in its own standard errors. */
+  readonly largestExcess: number;
+  /** The least Hurst parameter at which no point lies more than one standard error above the line. */
+  readonly coveringHurst: number;
 }
 
 /** The wavelet estimator. Two adjacent sums of m slots differ with variance s^2 (4 - 4^H) m^(2H). */
@@ -37,13 +41,17 @@ export function scalingLaw(bytes: Float64Array): ScalingLaw {
   const [meanX, meanY] = [total(({ x }) => x) / weight, total(({ y }) => y) / weight];
   const spread = total(({ x }) => (x - meanX) ** 2);
   const slope = total(({ x, y }) => (x - meanX) * (y - meanY)) / spread;
+  const intercept = meanY - slope * meanX;
+  const coarser = points.slice(1);
   return {
     hurst: slope / 2,
     hurstError: 1 / (2 * Math.sqrt(spread)),
-    variance: Math.exp(meanY - slope * meanX),
+    variance: Math.exp(intercept),
     logVarianceError: Math.sqrt(1 / weight + meanX ** 2 / spread),
-    misfit: total(({ x, y }) => (y - meanY - slope * (x - meanX)) ** 2),
+    misfit: total(({ x, y }) => (y - intercept - slope * x) ** 2),
     degrees: points.length - 2,
+    largestExcess: Math.max(...coarser.map(({ x, y, weight }) => (y - intercept - slope * x) * Math.sqrt(weight))),
+    coveringHurst: Math.max(...coarser.map(({ x, y, weight }) => (y - 1 / Math.sqrt(weight) - intercept) / (2 * x))),
   };
 }
 
@@ -53,7 +61,8 @@ export function scalingLaw(bytes: Float64Array): ScalingLaw {
  */
 export function fitFbm(bytes: Float64Array, law: ScalingLaw, alpha: number): GaussianFit {
   const z = normalUpper(alpha / 3);
-  const hurst = law.hurst + z * law.hurstError;
+  // The many short time scales fix the line, but the few long ones fill the queue, so it must not pass below them.
+  const hurst = Math.max(law.hurst + z * law.hurstError, law.coveringHurst);
   const variance = law.variance * Math.exp(z * law.logVarianceError);
   const deviationBytes = hurst <= MOST_HURST ? Math.sqrt(variance / (4 - 4 ** hurst)) : Infinity;
   const meanBytesPerSlot = meanOf(bytes) + z * deviationBytes * bytes.length ** (Math.min(1, hurst) - 1);

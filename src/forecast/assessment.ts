@@ -1,5 +1,5 @@
 /** Chooses between the certified bound and the calibrated one. */
-import type { Tail } from '../calculus/link/tail.js';
+import { greaterOf, type Tail } from '../calculus/link/tail.js';
 import { formatBytes } from '../support/format.js';
 import { CalibratedTail, type Recent } from './calibration/calibrated-tail.js';
 import type { DemandRecord } from './calibration/demand-record.js';
@@ -7,9 +7,11 @@ import type { Basis, Note } from './report.js';
 import { type ModelBound, type Question, refutingBytes, type Selection } from './selection.js';
 
 /** `auto` passes over a certified bound that is more than this many times the calibrated one. */
-const MOST_LOOSENESS = 2;
+export const MOST_LOOSENESS = 2;
 /** In slots of service. A difference below this is small beside the margin, however large the ratio. */
 const NEGLIGIBLE_SLOTS = 0.1;
+/** `auto` has the calibrated bound to fall back on, so it doubts a model sooner than the model's own check does. */
+const DOUBTING_PROBABILITY = 0.03;
 
 export interface Assessment {
   readonly basis: Basis;
@@ -30,7 +32,10 @@ function passedOver(bound: ModelBound, calibrated: CalibratedTail, question: Que
     const outcome = size < Infinity ? `its bound of ${formatBytes(size, 'up')} is too loose` : 'it has no finite bound';
     return { code: 'certified-too-loose', message: `the ${bound.model} model fits, but ${outcome}` };
   }
-  if (calibrated.largestBytes > refutingBytes(bound.tail, calibrated.rememberedSlots) + NEGLIGIBLE_SLOTS * rate) {
+  if (
+    calibrated.largestBytes >
+    refutingBytes(bound.tail, calibrated.rememberedSlots, DOUBTING_PROBABILITY) + NEGLIGIBLE_SLOTS * rate
+  ) {
     const message = `the ${bound.model} model fits the window, but the queue has been longer than that model allows`;
     return { code: 'certified-refuted', message };
   }
@@ -44,7 +49,7 @@ export function assess(
   question: Question,
   recent: Recent,
 ): Assessment | undefined {
-  const bound = selection.best(record.service);
+  const bound = question.estimator === 'calibrated' ? undefined : selection.best(record.service);
   const certified: Assessment | undefined = bound && {
     ...bound,
     basis: 'certified',
@@ -55,7 +60,8 @@ export function assess(
 
   const calibrated = new CalibratedTail(record, question.probability, recent);
   const note = bound && passedOver(bound, calibrated, question, record.service.rateBytesPerSlot);
-  if (certified && !note) return certified;
+  // A model can be slightly wrong and still pass. Raising its bound to what was seen leaves the theorem intact.
+  if (certified && !note) return { ...certified, tail: greaterOf(certified.tail, calibrated.observed()) };
   const parameters = { tailShape: calibrated.shape, widening: recent.widening };
   return {
     basis: 'calibrated',

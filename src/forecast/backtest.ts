@@ -10,18 +10,18 @@ import { ShadowQueue } from './calibration/shadow-queue.js';
 import { thinned } from './history.js';
 import { LinkMonitor } from './link-monitor.js';
 import { slotsWithRefreshes } from './pipeline.js';
-import type { Forecast, HistoryPoint, LinkReport, Note } from './report.js';
+import { type Flaws, noteFlaw } from './recording.js';
+import type { Forecast, HistoryPoint, LinkReport } from './report.js';
 import { type Entry, Scoreboard } from './scoreboard.js';
 import { ESTIMATOR_NAMES, type LinkSettings } from './settings.js';
 
 export const BASELINE = 'rolling-quantile';
 
-export interface Backtest extends BacktestResult {
+export interface Backtest extends BacktestResult, Flaws {
   /** Of the chosen estimator: the first at one window, then one every refresh. */
   readonly forecasts: readonly (Pick<Forecast, 'status' | 'basis' | 'backlogBytes' | 'marginBytes'> & {
     slot: number;
   })[];
-  readonly warnings: readonly Note[];
 }
 
 /** What `quantile_over_time` would give for the backlog. */
@@ -52,7 +52,7 @@ export async function backtest(source: Source, settings: LinkSettings): Promise<
   const board = new Scoreboard(names, epsilon, horizonSlots ?? refreshSlots, shadow.rateBytesPerSlot);
   const forecasts: Backtest['forecasts'][number][] = [];
   const history: HistoryPoint[] = [];
-  const warnings = new Map<string, Note>();
+  const flaws: Flaws = { counters: {}, warnings: [] };
   let last: LinkReport | undefined;
 
   const refresh = (slot: number): void => {
@@ -76,8 +76,8 @@ export async function backtest(source: Source, settings: LinkSettings): Promise<
       const bytes = event.bytes.map((arrived) => (shadow.serve(arrived), shadow.backlogBytes));
       backlogs.push({ bytes, classBytes: [] });
       board.observe(event.firstSlot, bytes);
-    } else if (event.kind === 'warning' && !warnings.has(event.code)) {
-      warnings.set(event.code, event);
+    } else {
+      noteFlaw(flaws, event);
     }
   });
 
@@ -90,5 +90,5 @@ export async function backtest(source: Source, settings: LinkSettings): Promise<
       `no traffic follows the first window (${window}, of ${span} in all); choose a shorter --window`,
     );
   }
-  return { scores, history: thinned(history), last, forecasts, warnings: [...warnings.values()] };
+  return { scores, history: thinned(history), last, forecasts, ...flaws };
 }

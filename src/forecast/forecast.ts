@@ -1,13 +1,13 @@
 /** Turns what is known of one queue into the forecast that users see. */
 import { booleTail, extremeValueTail } from '../calculus/link/sample-path.js';
-import { lesserOf, NO_BOUND, remembered, startingFrom, type Tail } from '../calculus/link/tail.js';
+import { greaterOf, lesserOf, NO_BOUND, remembered, startingFrom, type Tail } from '../calculus/link/tail.js';
 import { formatProbability, formatRate, formatSeconds } from '../support/format.js';
 import { NS_PER_SECOND } from '../support/units.js';
 import { assess, type Assessment } from './assessment.js';
 import type { Recent } from './calibration/calibrated-tail.js';
 import type { DemandRecord } from './calibration/demand-record.js';
 import type { Forecast, Note, SamplePathBound, SloOutlook, Status, TailPoint } from './report.js';
-import type { ModelBound, Question, Selection } from './selection.js';
+import { LEAST_SLOTS_TO_CERTIFY, type ModelBound, type Question, type Selection } from './selection.js';
 import type { LinkSettings } from './settings.js';
 import type { WhatIf } from './what-if.js';
 
@@ -28,6 +28,8 @@ function marginAt({ blockingBytes = 0 }: QueueSettings, rateBytesPerSlot: number
 export interface Evidence {
   readonly selection: Selection;
   readonly question: Question;
+  /** The window's length and mean. */
+  readonly slots: number;
   readonly meanBytesPerSlot: number;
   readonly record: DemandRecord;
   /** With the span of the sample path as its horizon. */
@@ -61,7 +63,7 @@ function fromNow({ unseenBytes }: Evidence, record: DemandRecord, tail: Tail): T
   return startingFrom(unseenBytes + (record.service.horizonSlots < Infinity ? record.queue.backlogBytes : 0), tail);
 }
 
-function violationProbability(tail: Tail, alpha: number, slottedBytes: number): number {
+export function violationProbability(tail: Tail, alpha: number, slottedBytes: number): number {
   return slottedBytes < 0 ? 1 : Math.min(1, alpha + tail.probability(slottedBytes));
 }
 
@@ -124,7 +126,12 @@ function certifiedExtremes(bound: ModelBound, { service }: DemandRecord): Tail |
   return extremeValueTails.get(bound);
 }
 
-function samplePathOf(settings: QueueSettings, evidence: Evidence, main: Assessment): SamplePathBound | undefined {
+function samplePathOf(
+  settings: QueueSettings,
+  evidence: Evidence,
+  main: Assessment,
+  eachSlot: Tail,
+): SamplePathBound | undefined {
   const { selection, question, record, spanRecord, recent } = evidence;
   if (!spanRecord) return undefined;
   const { rateBytesPerSlot, horizonSlots: span } = spanRecord.service;
@@ -135,7 +142,14 @@ function samplePathOf(settings: QueueSettings, evidence: Evidence, main: Assessm
   const calibrated = main.calibrated && each?.calibrated;
   if (!each) return undefined;
   const extremes = certified ? certifiedExtremes(certified, spanRecord) : calibrated?.overHorizon();
-  const tails = [booleTail(each.tail, span), extremes ?? NO_BOUND].map((tail) => fromNow(evidence, spanRecord, tail));
+  // Beside a steady-state bound, one for a whole span must not look better just because the queue is short now.
+  const floor =
+    record.service.horizonSlots === Infinity && eachSlot !== NO_BOUND
+      ? eachSlot
+      : fromNow(evidence, spanRecord, each.tail);
+  const tails = [booleTail(each.tail, span), extremes ?? NO_BOUND].map((tail) =>
+    greaterOf(floor, fromNow(evidence, spanRecord, tail)),
+  );
   const marginBytes = marginAt(settings, rateBytesPerSlot);
   const [boole, extreme] = tails.map((tail) => tail.backlogBytes(question.probability) + marginBytes);
   const { bufferBytes, alpha, slotNs } = settings;
@@ -163,6 +177,10 @@ function notesOn(
       code: 'idle-link',
       message: 'no traffic was seen in the window, so the bound holds only while that lasts',
     });
+  }
+  if (assessment.certified && evidence.slots < LEAST_SLOTS_TO_CERTIFY) {
+    const message = `with under ${LEAST_SLOTS_TO_CERTIFY} slots the checks cannot tell a wrong model, so the bound rests on your choice of it`;
+    notes.push({ code: 'model-unchecked', message });
   }
   const supported = SUPPORTING_EXCEEDANCES / (assessment.calibrated?.rememberedSlots ?? Infinity);
   if (settings.epsilon < supported) {
@@ -225,7 +243,7 @@ export function outlookOf(settings: QueueSettings, evidence: Evidence): Outlook 
     marginBytes: blank.marginBytes,
     marginSeconds: blank.marginSeconds,
     slos,
-    samplePath: assessment && samplePathOf(settings, evidence, assessment),
+    samplePath: assessment && samplePathOf(settings, evidence, assessment, tail),
     tailCurve: tailCurveOf(tail, settings, blank.marginBytes),
     parameters: assessment?.parameters ?? {},
     checks,

@@ -4,17 +4,19 @@ import { largestOf, sumOf } from '../support/arrays.js';
 import { formatRate } from '../support/format.js';
 import { NS_PER_SECOND } from '../support/units.js';
 import type { SlotBatch } from '../windows/slots.js';
-import { type ClassMonitor, classMonitors } from './classes.js';
+import { FifoClass } from './classes/fifo-class.js';
+import { PriorityClass } from './classes/priority-class.js';
 import { clippingNote } from './clipping.js';
 import { envelopeOf } from './measured-arrivals.js';
 import { PEAK_TOLERANCE, type Sample } from './models.js';
-import { type Mode, QueueForecaster, REFIT_SHARE } from './queue-forecaster.js';
+import { type Mode, QueueForecaster } from './queue-forecaster.js';
+import { REFIT_SHARE } from './refit.js';
 import type { Envelope, LinkReport, Note } from './report.js';
 import type { LinkSettings } from './settings.js';
 
 export class LinkMonitor {
   private readonly queue: QueueForecaster;
-  private readonly classes: ClassMonitor[];
+  private readonly classes: FifoClass[];
   private rateBytesPerSecond?: number;
   private peakBytesPerSecond?: number;
   private nextSlot = 0;
@@ -29,7 +31,9 @@ export class LinkMonitor {
     mode: Mode,
   ) {
     this.queue = new QueueForecaster(settings, mode);
-    this.classes = classMonitors(settings, mode);
+    this.classes = settings.classes.map((_, index) =>
+      settings.scheduling === 'priority' ? new PriorityClass(settings, index, mode) : new FifoClass(settings, index),
+    );
     this.learn({ kind: 'capacity' });
   }
 

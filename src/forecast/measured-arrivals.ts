@@ -8,11 +8,10 @@ import { calibratedArrivals } from './calibration/calibrated-arrivals.js';
 import { NOTHING_RECENT } from './calibration/calibrated-tail.js';
 import { DemandRecord } from './calibration/demand-record.js';
 import type { Sample } from './models.js';
-import { LEAST_SLOTS } from './queue-forecaster.js';
 import type { Recording } from './recording.js';
 import type { Basis, Envelope } from './report.js';
 import { Selection } from './selection.js';
-import { DEFAULT_MAX_PACKET_BYTES, type EstimatorName } from './settings.js';
+import { DEFAULT_MAX_PACKET_BYTES, type EstimatorName, LEAST_SLOTS } from './settings.js';
 
 export interface FitRequest {
   readonly estimator: EstimatorName;
@@ -25,7 +24,9 @@ export type MeasuredArrivals =
   | { readonly status: 'ok'; readonly arrivals: ArrivalModel; readonly basis: Basis; readonly model: string }
   | { readonly status: 'model-rejected' | 'insufficient-data'; readonly reason: string };
 
-export function fitSample(sample: Sample, { estimator, alpha, rateBytesPerSlot }: FitRequest): MeasuredArrivals {
+/** With `auto`, `fallback` gives the bound where no model is certified. */
+function fit(sample: Sample, request: FitRequest, fallback: () => MeasuredArrivals): MeasuredArrivals {
+  const { estimator, alpha, rateBytesPerSlot } = request;
   const { bytes } = sample;
   if (bytes.length < LEAST_SLOTS) {
     return {
@@ -41,9 +42,20 @@ export function fitSample(sample: Sample, { estimator, alpha, rateBytesPerSlot }
   const selection = new Selection(sample, question);
   const assessment = assess(selection, new DemandRecord(service).add(bytes), question, NOTHING_RECENT);
   if (!assessment) return { status: 'model-rejected', reason: selection.checks[0].reason! };
-  const fit = assessment.certified?.fit;
-  const arrivals = fit && 'arrivals' in fit ? fit.arrivals : calibratedArrivals(bytes, alpha);
-  return { status: 'ok', arrivals, basis: assessment.basis, model: assessment.model };
+  const fitted = assessment.certified?.fit;
+  if (!fitted || !('arrivals' in fitted)) return fallback();
+  return { status: 'ok', arrivals: fitted.arrivals, basis: 'certified', model: assessment.model };
+}
+
+export function fitCertified(sample: Sample, request: FitRequest): MeasuredArrivals {
+  return fit(sample, request, () => ({ status: 'model-rejected', reason: 'no model fits' }));
+}
+
+function fitSample(sample: Sample, request: FitRequest): MeasuredArrivals {
+  return fit(sample, request, () => {
+    const arrivals = calibratedArrivals(sample.bytes, request.alpha);
+    return { status: 'ok', arrivals, basis: 'calibrated', model: 'calibrated' };
+  });
 }
 
 export function fitArrivals(

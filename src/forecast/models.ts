@@ -37,9 +37,9 @@ const LEVEL_COUNTS = [2, 4, 8];
 export const PEAK_TOLERANCE = 1 + 1e-9;
 
 /** Tries a model on the sample. Checks that several models share are made once. */
-export function trialsOn(sample: Sample): Record<ModelName, () => Trial> {
+export function trialsOn(sample: Sample, memoryZ: number): Record<ModelName, () => Trial> {
   const { bytes, packets, slotSeconds, peakBytesPerSlot, maxPacketBytes } = sample;
-  const dependence = lazy(() => dependenceObjection(bytes, slotSeconds));
+  const dependence = lazy(() => dependenceObjection(bytes, slotSeconds, memoryZ));
   const largest = lazy(() => largestOf(bytes));
 
   const belowPeak = (trial: (peakBytes: number) => Trial) => (): Trial => {
@@ -57,7 +57,8 @@ export function trialsOn(sample: Sample): Record<ModelName, () => Trial> {
     dkw: belowPeak((peak) => ({ objection: dependence(), fit: (alpha) => fitDkw(bytes, peak, alpha) })),
     markov: belowPeak((peak) => ({
       objection:
-        dependenceObjection(bytes, slotSeconds, ON_OFF_LEVELS) ?? dependenceObjection(positiveOf(bytes), slotSeconds),
+        dependenceObjection(bytes, slotSeconds, memoryZ, ON_OFF_LEVELS) ??
+        dependenceObjection(positiveOf(bytes), slotSeconds, memoryZ),
       fit: (alpha) => fitMarkov(bytes, peak, alpha),
     })),
     'binomial-band': belowPeak((peak) => ({
@@ -80,7 +81,7 @@ export function trialsOn(sample: Sample): Record<ModelName, () => Trial> {
       for (const most of LEVEL_COUNTS) {
         const levels = findLevels(bytes, peak, most);
         trial = {
-          objection: dependenceObjection(bytes, slotSeconds, levels),
+          objection: dependenceObjection(bytes, slotSeconds, memoryZ, levels),
           fit: (alpha) => fitMarkovLevels(bytes, levels, peak, alpha / LEVEL_COUNTS.length),
         };
         if (!trial.objection) break;
@@ -89,7 +90,7 @@ export function trialsOn(sample: Sample): Record<ModelName, () => Trial> {
     }),
     fbm() {
       const law = lazy(() => scalingLaw(bytes));
-      const objection = fbmObjection(bytes, law);
+      const objection = fbmObjection(bytes, law, memoryZ);
       return { objection, fit: Number.isFinite(law().hurst) ? (alpha) => fitFbm(bytes, law(), alpha) : undefined };
     },
   };

@@ -3,24 +3,23 @@ import type { Tail } from '../calculus/link/tail.js';
 import { meanOf } from '../support/arrays.js';
 import { NS_PER_SECOND } from '../support/units.js';
 import { SlidingWindow } from '../windows/sliding-window.js';
-import type { Slots } from '../windows/slots.js';
+import { type Slots, viewOf } from '../windows/slots.js';
 import { Auditor } from './audit.js';
 import { RECENT_SHARE_OF_HORIZON } from './calibration/calibrated-tail.js';
 import { DemandRecord } from './calibration/demand-record.js';
 import { Feedback } from './calibration/feedback.js';
 import { MARGIN_SLOTS, noForecast, type Outlook, outlookOf, type QueueSettings } from './forecast.js';
 import { PEAK_TOLERANCE, type Sample } from './models.js';
+import { Fitted } from './refit.js';
 import type { QueueReport } from './report.js';
-import { type Question, refutingBytes, Selection } from './selection.js';
+import { type Question, Selection } from './selection.js';
+import { LEAST_SLOTS } from './settings.js';
 import { RateLadder, replayed } from './what-if.js';
 
-/** No forecast is made from fewer slots, nor from less than this share of its horizon. */
-export const LEAST_SLOTS = 100;
+/** No live forecast is made from less than this share of its horizon. */
 const WARM_UP_SHARE_OF_HORIZON = 1 / 3;
 /** The calibrated record fades by a factor of e over one window, or over this many horizons if that is longer. */
 const LEAST_MEMORY_HORIZONS = 20;
-/** Models are checked and fitted again once this share of the window is new, or sooner if the traffic refutes them. */
-export const REFIT_SHARE = 1 / 16;
 const REPLAY_CHUNK_SLOTS = 8192;
 
 export interface Capacity {
@@ -34,7 +33,7 @@ export type Mode = 'live' | 'recording';
 export class QueueForecaster {
   private window: SlidingWindow;
   private shadow?: { capacity: Capacity; record: DemandRecord; spanRecord?: DemandRecord; ladder?: RateLadder };
-  private fitted?: { selection: Selection; dueInSlots: number; refutingBytes: number };
+  private fitted?: Fitted;
   private readonly feedback: Feedback;
   private readonly auditor: Auditor;
   private readonly spanAuditor?: Auditor;
@@ -97,7 +96,7 @@ export class QueueForecaster {
     }
     if (spanRecord !== record) spanRecord?.add(bytes);
     ladder?.add(bytes);
-    if (this.fitted) this.fitted.dueInSlots -= bytes.length;
+    this.fitted?.pass(bytes.length);
   }
 
   /** The window, with what the estimators need to know of the link. Valid until the next `add`. */
@@ -152,6 +151,7 @@ export class QueueForecaster {
     return outlookOf(settings, {
       selection: this.selectionFor(sample, question, record),
       question,
+      slots,
       meanBytesPerSlot,
       record,
       spanRecord,
@@ -162,17 +162,14 @@ export class QueueForecaster {
   }
 
   private selectionFor(sample: Sample, question: Question, record: DemandRecord): Selection {
-    if (this.fitted && this.fitted.dueInSlots > 0 && this.shadowPeakBytes <= this.fitted.refutingBytes) {
-      return this.fitted.selection;
+    if (!this.fitted || this.fitted.isOutdated(sample.bytes, this.shadowPeakBytes)) {
+      // A capture ends within a slot, and to the checks that short slot would look like a flaw of the model.
+      const { bytes, packets } = sample;
+      const endsShort = this.mode === 'recording' && packets !== undefined && bytes[bytes.length - 1] < meanOf(bytes);
+      const whole = endsShort ? { ...sample, ...viewOf(sample, 0, bytes.length - 1) } : sample;
+      const asked = question.probability > 0 ? question : { ...question, estimator: 'calibrated' as const };
+      this.fitted = new Fitted(new Selection(whole, asked), bytes, record);
     }
-    const slots = sample.bytes.length;
-    const selection = new Selection(
-      sample,
-      question.probability > 0 ? question : { ...question, estimator: 'calibrated' },
-    );
-    const bound = selection.best(record.service);
-    const refuting = bound ? record.queue.backlogBytes + refutingBytes(bound.tail, slots) : Infinity;
-    this.fitted = { selection, dueInSlots: slots * REFIT_SHARE, refutingBytes: refuting };
-    return selection;
+    return this.fitted.selection;
   }
 }

@@ -5,6 +5,7 @@ import { lesserOf, remembered, type Service, type Tail } from '../calculus/link/
 import type { Fit } from '../estimators/fit.js';
 import { formatBytes } from '../support/format.js';
 import { ShadowQueue } from './calibration/shadow-queue.js';
+import { CRITICAL_Z, WARY_Z } from './checks/significance.js';
 import { type ModelName, type Sample, trialsOn } from './models.js';
 import type { ModelCheck } from './report.js';
 import type { EstimatorName, MethodName } from './settings.js';
@@ -15,7 +16,7 @@ import type { EstimatorName, MethodName } from './settings.js';
  */
 const AUTO_MODELS: readonly ModelName[] = ['exponential', 'binomial-band', 'compound-poisson', 'markov-levels', 'fbm'];
 /** With fewer slots the checks could not tell a wrong model from a right one, so `auto` certifies nothing. */
-const LEAST_SLOTS_TO_CERTIFY = 1000;
+export const LEAST_SLOTS_TO_CERTIFY = 1000;
 /** A model is refuted by a backlog that it would allow in the whole record with this probability at most. */
 const REFUTING_PROBABILITY = 1e-4;
 
@@ -38,9 +39,9 @@ export interface ModelBound {
 }
 
 /** The build-up that would refute a tail, if it were seen anywhere in so many slots. */
-export function refutingBytes(tail: Tail, slots: number): number {
+export function refutingBytes(tail: Tail, slots: number, probability = REFUTING_PROBABILITY): number {
   // A power of two, so that the tail is asked the same question from one refresh to the next.
-  return tail.backlogBytes(REFUTING_PROBABILITY / 2 ** Math.ceil(Math.log2(slots)));
+  return tail.backlogBytes(probability / 2 ** Math.ceil(Math.log2(slots)));
 }
 
 function largestBuildUp(bytes: Float64Array, { rateBytesPerSlot, horizonSlots }: Service): number {
@@ -65,7 +66,7 @@ export class Selection {
     const isAuto = estimator === 'auto';
     if (estimator === 'calibrated' || (isAuto && sample.bytes.length < LEAST_SLOTS_TO_CERTIFY)) return;
     const models = isAuto ? AUTO_MODELS : [estimator];
-    const trials = trialsOn(sample);
+    const trials = trialsOn(sample, isAuto ? WARY_Z : CRITICAL_Z);
     let buildUp: number | undefined;
     for (const model of models) {
       // Levels add nothing to independent slots but a wider band.
@@ -73,8 +74,9 @@ export class Selection {
       if (model === 'fbm' && question.needsMgf) continue;
       const trial = trials[model]();
       const fit = isAuto && trial.objection ? undefined : trial.fit?.(alpha / models.length);
-      const bound = fit && this.boundOf(model, fit, service);
+      const bound = fit && !isAuto ? this.boundOf(model, fit, service) : undefined;
       let reason = trial.objection;
+      // `auto` holds each bound against the queue's record instead, at every rate that it asks about.
       if (bound && !reason) {
         buildUp ??= largestBuildUp(sample.bytes, service);
         if (buildUp > refutingBytes(bound.tail, sample.bytes.length) + 1e-9 * service.rateBytesPerSlot) {

@@ -22,6 +22,8 @@ export type MethodName = (typeof METHOD_NAMES)[number];
 export const DEFAULT_SLOT_NS = 10e6;
 export const DEFAULT_HORIZON_NS = 15e9;
 export const DEFAULT_EPSILON = 1e-3;
+/** No forecast is made from fewer slots. */
+export const LEAST_SLOTS = 100;
 export const MAX_WINDOW_SLOTS = 20_000_000;
 export const MAX_HORIZON_SLOTS = 1_000_000;
 export const MAX_CLASSES = 16;
@@ -29,8 +31,9 @@ const MIN_SLOT_NS = 1000;
 const MIN_EPSILON = 1e-15;
 const DEFAULT_WINDOW_NS = 300e9;
 const DEFAULT_REFRESH_NS = 1e9;
-/** With coarse slots, five minutes would be too few slots to learn from. */
+/** With coarse slots, five minutes would be too few slots to learn from, and with fine ones too many to keep. */
 const LEAST_DEFAULT_WINDOW_SLOTS = 1000;
+const MOST_DEFAULT_WINDOW_SLOTS = 3_000_000;
 /** An Ethernet frame with two VLAN tags, checksum, preamble and gap. */
 export const DEFAULT_MAX_PACKET_BYTES = 1546;
 
@@ -94,14 +97,21 @@ export function linkSettings(options: LinkOptions): LinkSettings {
       `a ${name} of ${duration} is more than ${limit} slots of ${slot}; shorten it or lengthen the slot`,
     );
   };
-  const windowNs = options.windowNs ?? Math.max(DEFAULT_WINDOW_NS, LEAST_DEFAULT_WINDOW_SLOTS * slotNs);
+  const windowNs =
+    options.windowNs ??
+    Math.min(Math.max(DEFAULT_WINDOW_NS, LEAST_DEFAULT_WINDOW_SLOTS * slotNs), MOST_DEFAULT_WINDOW_SLOTS * slotNs);
+  const windowSlots = inSlots('window', windowNs, MAX_WINDOW_SLOTS);
+  if (windowSlots < LEAST_SLOTS) {
+    const least = formatSeconds((LEAST_SLOTS * slotNs) / NS_PER_SECOND, 'up');
+    throw new InputError(`the window must hold at least ${LEAST_SLOTS} slots, which is ${least}`);
+  }
   const { horizonNs, samplePathNs = horizonNs } = options;
   return {
     rateBytesPerSecond: options.rateBytesPerSecond,
     peakBytesPerSecond: options.peakBytesPerSecond,
     maxPacketBytes: options.maxPacketBytes ?? DEFAULT_MAX_PACKET_BYTES,
     slotNs,
-    windowSlots: inSlots('window', windowNs, MAX_WINDOW_SLOTS),
+    windowSlots,
     refreshSlots: inSlots('refresh', options.refreshNs ?? DEFAULT_REFRESH_NS, MAX_WINDOW_SLOTS),
     horizonSlots: horizonNs ? inSlots('horizon', horizonNs, MAX_HORIZON_SLOTS) : undefined,
     samplePathSlots: samplePathNs ? inSlots('sample path', samplePathNs, MAX_HORIZON_SLOTS) : undefined,

@@ -5,6 +5,7 @@ import { simulateBacklogs, upperQuantile } from '../../src/simulation/queue.js';
 import { Random } from '../../src/simulation/random.js';
 import * as models from '../../src/simulation/traffic.js';
 import { analyze, follow, noteCodes, slotted } from '../support/links.js';
+import { packetSlots } from '../support/traffic.js';
 
 const { exponentialTraffic, onOffTraffic, takeSlots } = models;
 const exponential = (seed, slots, mean = 5000) => takeSlots(exponentialTraffic(new Random(seed), mean), slots);
@@ -58,6 +59,43 @@ describe('the choice of basis', () => {
         upperQuantile(backlogs, epsilon),
       );
     }
+  });
+
+  it('is seldom certified for noise with a slow wander, and never below what the record shows', () => {
+    const certified = Array.from({ length: 10 }, (_, seed) => {
+      const random = new Random(seed);
+      let wander = 0;
+      const sample = takeSlots(
+        () => 9500 + 2000 * random.normal() + (wander = 0.999 * wander + 9 * random.normal()),
+        30_000,
+      );
+      const report = analyze(sample, { rate: 1e4 });
+      let next = 0;
+      expect(slotted(report)).toBeGreaterThanOrEqual(
+        upperQuantile(
+          simulateBacklogs(() => sample[next++], 1e4, 30_000),
+          1e-3,
+        ),
+      );
+      return report.forecast.basis === 'certified';
+    });
+    expect(certified.filter(Boolean).length).toBeLessThanOrEqual(2);
+  });
+
+  it.each([
+    ['exponential', (random) => random.exponential(5000), 1.6],
+    ['fbm', (random) => 9000 + 2000 * random.normal(), 1.09],
+  ])('stops being %s within seconds of a rise in the load', (model, size, rise) => {
+    const random = new Random(1);
+    const bytes = Float64Array.from({ length: 31_000 }, (_, slot) => size(random) * (slot < 30_500 ? 1 : rise));
+    const reports = follow(bytes, { rate: 1e4, horizon: 1500 });
+    expect([reports[304].forecast.model, reports[308].forecast.model]).toEqual([model, 'calibrated']);
+  });
+
+  it('does not hold the short last slot of a capture against a model', () => {
+    const sample = packetSlots(new Random(1), 2000, 800, () => 1000);
+    [sample.bytes[1999], sample.packets.count[1999]] = [1000, 1];
+    expect(analyze(sample, { rate: 9e5, estimator: 'compound-poisson' }).forecast.status).toBe('ok');
   });
 
   it('says when epsilon is smaller than the data supports', () => {

@@ -1,10 +1,11 @@
 import { describe, expect, it } from 'vitest';
 import { fitArrivals } from '../../src/forecast/measured-arrivals.js';
+import { LinkMonitor } from '../../src/forecast/link-monitor.js';
 import { unionTail } from '../../src/calculus/link/mgf-bounds.js';
 import { simulateBacklogs, upperQuantile } from '../../src/simulation/queue.js';
 import { Random } from '../../src/simulation/random.js';
 import { exponentialTraffic, onOffTraffic, takeSlots } from '../../src/simulation/traffic.js';
-import { analyze, SLOT_NS } from '../support/links.js';
+import { analyze, settingsFor, SLOT_NS } from '../support/links.js';
 
 const RATE = 1e5;
 const classes = [
@@ -58,16 +59,36 @@ describe('under strict priority', () => {
     expect(high.marginBytes).toBe(2 * RATE + 1546);
     const ratio = low.delaySeconds / upperQuantile(lowDelays(long), 1e-3);
     expect(ratio).toBeGreaterThan(1);
-    expect(ratio).toBeLessThan(4);
-    expect(high.delaySeconds).toBeLessThan(low.delaySeconds / 3);
+    expect(ratio).toBeLessThan(3);
+    expect(high.delaySeconds).toBeLessThan(low.delaySeconds / 2);
   });
 
   it('a promise of independence tightens the bound, which still holds', () => {
     const [assumed, promised] = [false, true].map(
-      (independentClasses) => bounds(independent(1, 40_000), { independentClasses })[1],
+      (independentClasses) =>
+        bounds(independent(1, 40_000), { independentClasses, peak: 6 * RATE, estimator: 'binomial-band' })[1],
     );
     expect(promised.delaySeconds).toBeLessThan(0.9 * assumed.delaySeconds);
     expect(promised.delaySeconds).toBeGreaterThan(upperQuantile(lowDelays(independent(50, 400_000)), 1e-3));
+  });
+
+  it('audits the delay, which a hog ahead can break while the backlog stays small', () => {
+    const monitor = new LinkMonitor(settingsFor({ rate: RATE, classes, scheduling: 'priority', horizon: 100 }), 'live');
+    const [high, low] = independent(1, 6000);
+    high.fill(0.999 * RATE, 5000, 5300);
+    low.fill(0, 5000, 5300).fill(RATE, 5000, 5001);
+    let report;
+    for (let slot = 0; slot < 6000; slot += 100) {
+      monitor.add({
+        kind: 'slots',
+        firstSlot: slot,
+        ...columns(high.subarray(slot, slot + 100), low.subarray(slot, slot + 100)),
+      });
+      report = monitor.report(slot + 100);
+      if (slot === 5100) expect(report.classes[1].forecast.delaySeconds).toBeGreaterThan(1.9);
+    }
+    expect(report.audit.exceedances).toBeLessThan(10);
+    expect(report.classes[1].audit.exceedances).toBeGreaterThan(90);
   });
 
   it("the violation probability follows the class's own delay", () => {

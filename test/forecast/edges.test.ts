@@ -149,7 +149,8 @@ describe('a live link', () => {
 it.each([
   [{ slotNs: 10 }, /at least 1us/],
   [{ epsilon: 1e-30 }, /epsilon must be/],
-  [{ slotNs: 1000 }, /window of 5 min is more than 20000000 slots/],
+  [{ windowNs: 5e8 }, /at least 100 slots, which is 1 s/],
+  [{ slotNs: 1000, windowNs: 300e9 }, /window of 5 min is more than 20000000 slots/],
   [{ horizonNs: 1e15 }, /horizon/],
 ])('refuses the settings %o', (options, message) => {
   expect(() => linkSettings(options)).toThrow(message);

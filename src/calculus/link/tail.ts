@@ -1,3 +1,5 @@
+import { leastWhere } from '../search.js';
+
 /** A bound on the distribution of a backlog, readable both ways. */
 export interface Tail {
   /** A backlog that is exceeded with this probability at most; `Infinity` if there is none. */
@@ -12,6 +14,8 @@ export interface Service {
   /** `Infinity` for the steady state. */
   readonly horizonSlots: number;
 }
+
+const MOST_REMEMBERED = 200;
 
 export const NO_BOUND: Tail = { backlogBytes: () => Infinity, probability: () => 1 };
 
@@ -31,12 +35,26 @@ export function lesserOf(a: Tail, b: Tail): Tail {
   };
 }
 
+export function greaterOf(a: Tail, b: Tail): Tail {
+  return {
+    backlogBytes: (probability) => Math.max(a.backlogBytes(probability), b.backlogBytes(probability)),
+    probability: (bytes) => Math.max(a.probability(bytes), b.probability(bytes)),
+  };
+}
+
+/** From its backlogs alone, which must not fall as the probability does. */
+export function tailOf(backlogBytes: (probability: number) => number): Tail {
+  const probability = (bytes: number): number => leastWhere((p) => p >= 1 || backlogBytes(p) <= bytes, 1e-3, 1e-4);
+  return { backlogBytes, probability: (bytes) => Math.min(1, probability(bytes)) };
+}
+
 /** Remembers the backlog for each probability, since the same few are asked for at every refresh. */
 export function remembered(tail: Tail): Tail {
   const known = new Map<number, number>();
   return {
     probability: (bytes) => tail.probability(bytes),
     backlogBytes(probability) {
+      if (known.size > MOST_REMEMBERED) known.clear();
       if (!known.has(probability)) known.set(probability, tail.backlogBytes(probability));
       return known.get(probability)!;
     },

@@ -6,7 +6,7 @@ import { recordSlots } from '../../forecast/recording.js';
 import type { QueueReport } from '../../forecast/report.js';
 import { NS_PER_SECOND } from '../../support/units.js';
 import { describeLink } from '../describe-link.js';
-import { addFileCommandFlags, type FileCommandFlags, openLink, writeReport } from '../link-input.js';
+import { addFileCommandFlags, type FileCommandFlags, openLink, warnOfFlaws, writeReport } from '../link-input.js';
 import { printJson, warn } from '../output.js';
 
 function queueJson({ forecast, load, shadowPeakBytes }: QueueReport): object {
@@ -15,14 +15,9 @@ function queueJson({ forecast, load, shadowPeakBytes }: QueueReport): object {
 }
 
 async function analyze(paths: string[], flags: FileCommandFlags): Promise<void> {
-  // The window is the whole recording, so the limit on a sliding window's length does not apply.
-  const { source, settings } = await openLink(paths, flags, { windowNs: 1 });
+  const { source, settings } = await openLink(paths, flags);
   const recording = await recordSlots(source, settings.slotNs, settings.classes.length);
-  const { latePackets, lostSlots } = recording.counters;
-  for (const { message } of recording.warnings) warn(message);
-  if (latePackets)
-    warn(`${latePackets} packets were too far out of order for their own slot, and count in a later one`);
-  if (lostSlots) warn(`${lostSlots} slots have no data, and were left out`);
+  warnOfFlaws(recording);
 
   const report = analyzeRecording(recording, settings);
   if (flags.json) {

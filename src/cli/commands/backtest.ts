@@ -5,8 +5,8 @@ import { type Backtest, backtest, BASELINE } from '../../forecast/backtest.js';
 import { DEFAULT_HORIZON_NS, type LinkSettings } from '../../forecast/settings.js';
 import { formatBytes, formatProbability } from '../../support/format.js';
 import { describeScope } from '../describe-link.js';
-import { addFileCommandFlags, type FileCommandFlags, openLink, writeReport } from '../link-input.js';
-import { printJson, table, warn } from '../output.js';
+import { addFileCommandFlags, type FileCommandFlags, openLink, warnOfFlaws, writeReport } from '../link-input.js';
+import { printJson, table } from '../output.js';
 
 function scoreRow({ estimator, promised, observed, okShare, meanBoundBytes, relativeLoss }: BacktestScore): string[] {
   return [
@@ -28,6 +28,8 @@ function describe({ scores, forecasts, last }: Backtest, settings: LinkSettings)
     `${forecasts.length} forecasts of the backlog ${describeScope(settings)}, against the replayed queue:`,
     table([header, ...scored.map(scoreRow)]),
     table(unscored.map(({ estimator, lastReason }) => [estimator, `no bound: ${lastReason}`])),
+    last.samplePathAudit &&
+      `The sample-path bound was passed in ${last.samplePathAudit.exceedances} of ${last.samplePathAudit.spans} spans.`,
     'Observed is the share of slots above the bound, without its margin. A rejected model is scored by the figure\n' +
       `that it would have given. Loss weighs misses against slack, relative to ${BASELINE}; lower is better.`,
     last.forecast.notes.map(({ message }) => `Note: ${message}.`).join('\n'),
@@ -37,11 +39,12 @@ function describe({ scores, forecasts, last }: Backtest, settings: LinkSettings)
 }
 
 async function run(paths: string[], flags: FileCommandFlags): Promise<void> {
-  const { source, settings } = await openLink(paths, flags, { horizonNs: DEFAULT_HORIZON_NS });
+  const { source, settings } = await openLink(paths, flags, DEFAULT_HORIZON_NS);
   const result = await backtest(source, settings);
-  for (const { message } of result.warnings) warn(message);
+  warnOfFlaws(result);
   const { estimator, epsilon, alpha } = settings;
-  if (flags.json) printJson({ estimator, epsilon, alpha, summary: result.scores, forecasts: result.forecasts });
+  const { scores: summary, forecasts, last } = result;
+  if (flags.json) printJson({ estimator, epsilon, alpha, summary, samplePathAudit: last.samplePathAudit, forecasts });
   else console.log(describe(result, settings));
   if (flags.html) {
     const { backtestHtml } = await import('../../web/report.js');

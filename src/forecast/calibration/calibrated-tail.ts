@@ -1,5 +1,4 @@
-import type { Tail } from '../../calculus/link/tail.js';
-import { leastWhere } from '../../calculus/search.js';
+import { type Tail, tailOf } from '../../calculus/link/tail.js';
 import type { DemandRecord } from './demand-record.js';
 import { buildUpReachedBy, RecordCurve } from './record-curve.js';
 
@@ -15,11 +14,6 @@ export const RECENT_SHARE_OF_HORIZON = 1 / 20;
 export const NOTHING_RECENT: Recent = { widening: 1, bytesPerSlot: 0 };
 /** A build-up counts as a surge once it reaches this share of the bound. */
 const SURGE_SHARE = 0.5;
-
-function tailOf(backlogBytes: (probability: number) => number): Tail {
-  const probability = (bytes: number): number => leastWhere((p) => p >= 1 || backlogBytes(p) <= bytes, 1e-3, 1e-4);
-  return { backlogBytes, probability: (bytes) => Math.min(1, probability(bytes)) };
-}
 
 /** The tail of what builds up in a queue, from its record and no model. */
 export class CalibratedTail {
@@ -60,6 +54,12 @@ export class CalibratedTail {
   /** 0 for an exponential tail, and up to 0.5 for a heavy one. */
   get shape(): number {
     return this.curve.tail.shape;
+  }
+
+  /** The record as it is, with no margin and no extrapolation. */
+  observed(): Tail {
+    const { slots, service } = this.record;
+    return tailOf((p) => buildUpReachedBy(slots, p * this.rememberedSlots) * service.rateBytesPerSlot);
   }
 
   /** The tail of the largest build-up in the horizon, by how often busy periods peak that high. */

@@ -4,6 +4,8 @@ import { largestOf, meanOf, type Numbers } from '../../support/arrays.js';
 import { formatSeconds } from '../../support/format.js';
 import { chiSquaredScore, CRITICAL_Z } from './significance.js';
 
+export const JUST_CHANGED = 'traffic has just changed, so the window no longer describes it';
+
 const LEAST_BLOCKS = 4;
 /** Memory is said to have ended where doubling the time scale adds less than this to the variance ratio. */
 const PLATEAU_GROWTH = 1.3;
@@ -67,7 +69,7 @@ function surprises(values: Numbers, before?: Uint8Array): Float64Array {
 }
 
 /** Whether the latest slots stand apart from the rest, which block variances are slow to show. */
-function hasShifted(newestFirst: Float64Array): boolean {
+function hasShifted(newestFirst: Float64Array, limit: number): boolean {
   let [total, cubes] = [0, 0];
   for (let i = 0; i < newestFirst.length; i++) {
     total += newestFirst[i] * newestFirst[i];
@@ -77,14 +79,20 @@ function hasShifted(newestFirst: Float64Array): boolean {
   for (let i = 0, sum = 0, next = 32; next <= newestFirst.length / 2; next *= 2) {
     for (; i < next; i++) sum += newestFirst[i];
     // Skewed slots make large sums likelier than a normal law would: a Bernstein-like term allows for that.
-    const allowance = (CRITICAL_Z ** 2 / 3) * Math.abs(cubes / total);
-    if (Math.abs(sum) > CRITICAL_Z * Math.sqrt(next * variance) + allowance) return true;
+    const allowance = (limit ** 2 / 3) * Math.abs(cubes / total);
+    const score = (Math.abs(sum) - allowance) / Math.sqrt(next * variance);
+    if (score > (sum > 0 ? limit : CRITICAL_Z)) return true;
   }
   return false;
 }
 
-function describe(scales: readonly Scale[], slotSeconds: number, consequence: string): string | undefined {
-  const failed = scales.find(({ score }) => Math.abs(score) > CRITICAL_Z);
+function describe(
+  scales: readonly Scale[],
+  slotSeconds: number,
+  limit: number,
+  consequence: string,
+): string | undefined {
+  const failed = scales.find(({ score }) => score > limit || score < -CRITICAL_Z);
   if (!failed) return undefined;
   const time = (slots: number): string => formatSeconds(Number((slots * slotSeconds).toPrecision(1)));
   if (failed.score < 0) return `traffic follows a rhythm of about ${time(failed.slots)}, ${consequence}`;
@@ -94,20 +102,28 @@ function describe(scales: readonly Scale[], slotSeconds: number, consequence: st
   return `bursts last about ${time(Math.max(2, longer[end].slots / 2))}, ${consequence}`;
 }
 
-/** Why the values are not independent and alike, given the levels if there are any; undefined if they seem to be. */
-export function dependenceObjection(values: Numbers, slotSeconds: number, levels?: Levels): string | undefined {
+/**
+ * Why the values are not independent and alike, given the levels if there are any; undefined if they seem to be.
+ * `limit` is the score at which to object to memory, or to a rise.
+ */
+export function dependenceObjection(
+  values: Numbers,
+  slotSeconds: number,
+  limit: number,
+  levels?: Levels,
+): string | undefined {
   let before: Uint8Array | undefined;
   if (levels) {
     before = new Uint8Array(values.length);
     for (let i = 0; i < values.length; i++) before[i] = levels.levelOf(values[Math.max(0, i - 1)]);
   }
   const consequence = levels ? 'which the last slot alone does not explain' : 'so slots are not independent';
-  const objection = (series: Numbers): string | undefined => {
+  const objection = (series: Numbers, z = CRITICAL_Z): string | undefined => {
     const centred = surprises(series, before);
-    const shifted = hasShifted(centred) ? 'traffic has just changed, so the window no longer describes it' : undefined;
-    return describe(varianceRatios(centred), slotSeconds, consequence) ?? shifted;
+    const shifted = hasShifted(centred, z) ? JUST_CHANGED : undefined;
+    return describe(varianceRatios(centred), slotSeconds, z, consequence) ?? shifted;
   };
-  return objection(values) ?? objection(aboveShare(values, 2)) ?? objection(aboveShare(values, 0));
+  return objection(values, limit) ?? objection(aboveShare(values, 2)) ?? objection(aboveShare(values, 0));
 }
 
 /** 1 for the values more than so many deviations above the mean, and else 0. Large slots may cluster on their own. */

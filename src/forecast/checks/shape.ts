@@ -3,6 +3,7 @@ import { MOST_HURST, type ScalingLaw } from '../../estimators/fbm.js';
 import { largestOf, meanOf, type Numbers, sumOf } from '../../support/arrays.js';
 import { jStat } from '../../support/jstat.js';
 import type { PacketColumns } from '../../windows/slots.js';
+import { JUST_CHANGED } from './dependence.js';
 import { chiSquaredScore, countScore, CRITICAL_Z } from './significance.js';
 
 /** The sample's central moments 2, 3 and 4. */
@@ -74,7 +75,7 @@ export function compoundPoissonObjection(bytes: Float64Array, packets: PacketCol
 /** Long memory widens the error of a sample's shape by about this much. */
 const MEMORY_INFLATION = 1.2;
 
-export function fbmObjection(bytes: Float64Array, law: () => ScalingLaw): string | undefined {
+export function fbmObjection(bytes: Float64Array, law: () => ScalingLaw, memoryZ: number): string | undefined {
   const { mean, variance, third } = moments(bytes);
   const n = bytes.length;
   if (!(variance > (1e-9 * mean) ** 2)) return 'traffic does not vary, so there is no variance to fit';
@@ -87,9 +88,13 @@ export function fbmObjection(bytes: Float64Array, law: () => ScalingLaw): string
   if (Math.abs(skew) > limit || scores.some((score) => Math.abs(score) > limit)) {
     return 'slot sizes do not follow a bell curve';
   }
-  const { hurst, misfit, degrees } = law();
+  const { hurst, misfit, degrees, largestExcess } = law();
   if (!(degrees >= 1)) return 'there are too few slots to compare time scales';
   if (!(hurst < MOST_HURST)) return 'the level of traffic wanders, so no one model fits all of the window';
-  const fits = chiSquaredScore(misfit / degrees, degrees) <= CRITICAL_Z - 1;
+  for (let slots = 32; slots <= n / 4; slots *= 2) {
+    const excess = sumOf(bytes.subarray(-slots)) - slots * mean;
+    if (excess > memoryZ * deviation * slots ** Math.max(0.5, hurst)) return JUST_CHANGED;
+  }
+  const fits = chiSquaredScore(misfit / degrees, degrees) <= CRITICAL_Z - 1 && largestExcess <= memoryZ;
   return fits ? undefined : 'bursts do not look alike at short and long time scales';
 }

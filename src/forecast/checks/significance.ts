@@ -3,6 +3,8 @@
  * statistic in a few million, which keeps false rejections rare although each window gets dozens of them.
  */
 export const CRITICAL_Z = 5;
+/** For signs of memory, which make a bound too low, where a false rejection costs no more than the label. */
+export const WARY_Z = 3.5;
 
 /** The normal score of a chi-squared variable over its degrees of freedom (Wilson and Hilferty). */
 export function chiSquaredScore(ratio: number, degrees: number): number {

@@ -1,0 +1,141 @@
+/** The delay of a class that other classes overtake. */
+import { dependentDelaySlots, independentDelaySlots } from '../../calculus/link/priority.js';
+import { startingFrom, type Tail, tailOf } from '../../calculus/link/tail.js';
+import { meanOf } from '../../support/arrays.js';
+import { NS_PER_SECOND } from '../../support/units.js';
+import { SlidingWindow } from '../../windows/sliding-window.js';
+import type { Slots } from '../../windows/slots.js';
+import { MOST_LOOSENESS } from '../assessment.js';
+import type { Auditor } from '../audit.js';
+import { MARGIN_SLOTS, violationProbability } from '../forecast.js';
+import { fitCertified, type MeasuredArrivals } from '../measured-arrivals.js';
+import type { Sample } from '../models.js';
+import { type Mode, QueueForecaster } from '../queue-forecaster.js';
+import { REFIT_SHARE } from '../refit.js';
+import type { Forecast, QueueReport } from '../report.js';
+import type { LinkSettings } from '../settings.js';
+import { WaitReplay } from './wait-replay.js';
+
+/** The queue that the class shares with those ahead of it. */
+export interface SharedQueue {
+  readonly report: QueueReport;
+  readonly tail: Tail;
+  /** The window of the class alone. */
+  readonly own: Sample;
+}
+
+/** The tails here are of the delay in slots, margin included. */
+export class Overtaking {
+  private readonly ahead: SlidingWindow;
+  private readonly replay: WaitReplay;
+  /** A wait falls by at most a slot each slot, so the waits are the backlog of a queue of rate 1, and are forecast as one. */
+  private readonly waits: QueueForecaster;
+  private lastWait = 0;
+  private fitted?: { dueInSlots: number; ahead: MeasuredArrivals; own?: MeasuredArrivals };
+
+  constructor(
+    private readonly settings: LinkSettings,
+    private readonly rateBytesPerSlot: number,
+    mode: Mode,
+    private readonly auditor: Auditor,
+  ) {
+    const boundOnly = { sloDelaySeconds: undefined, bufferBytes: undefined, samplePathSlots: undefined };
+    this.ahead = new SlidingWindow(settings.windowSlots);
+    this.replay = new WaitReplay(rateBytesPerSlot, settings.windowSlots);
+    this.waits = new QueueForecaster({ ...settings, ...boundOnly, estimator: 'calibrated' }, mode);
+    this.waits.setCapacity({ rateBytesPerSlot: 1 });
+  }
+
+  add(firstSlot: number, shared: Slots, ahead: Slots): void {
+    this.ahead.push(ahead);
+    if (this.fitted) this.fitted.dueInSlots -= ahead.bytes.length;
+    const firstWaiting = firstSlot - this.replay.waitingSlots;
+    const work = this.replay.add(shared.bytes, ahead.bytes).map((wait, i) => {
+      this.auditor.observe(firstWaiting + i, wait);
+      const arrived = wait > 0 ? Math.max(0, wait - this.lastWait + 1) : 0;
+      this.lastWait = wait;
+      return arrived;
+    });
+    this.waits.add(firstWaiting, { bytes: work, classBytes: [] });
+  }
+
+  /** The shared queue's report, with the delay and its audit replaced. The backlog stays as it is. */
+  report(slot: number, shared: SharedQueue): QueueReport {
+    const { epsilon, alpha, slotNs, estimator, sloDelaySeconds } = this.settings;
+    const { forecast } = shared.report;
+    const meanAhead = meanOf(this.ahead.slots().bytes);
+    const spare = this.rateBytesPerSlot - meanAhead;
+    const marginSlots = spare > 0 ? (forecast.marginBytes + MARGIN_SLOTS * meanAhead) / spare : Infinity;
+    const slotsOf = (tail?: Tail): number => (tail && epsilon > alpha ? tail.backlogBytes(epsilon - alpha) : Infinity);
+
+    const certified = forecast.basis === 'certified' ? this.certifiedDelay(shared) : undefined;
+    const calibrated =
+      estimator === 'auto' || estimator === 'calibrated' ? this.calibratedDelay(slot, marginSlots) : undefined;
+    const tail = !calibrated || slotsOf(certified) <= MOST_LOOSENESS * slotsOf(calibrated) ? certified : calibrated;
+    const delaySlots = forecast.backlogBytes === Infinity ? Infinity : slotsOf(tail);
+    if (delaySlots < Infinity) this.auditor.publish(slot - this.replay.waitingSlots, delaySlots - marginSlots);
+
+    const seconds = (slots: number): number => (slots * slotNs) / NS_PER_SECOND;
+    const targetSlots = ((sloDelaySeconds ?? 0) * NS_PER_SECOND) / slotNs;
+    const violation = (): number =>
+      tail && delaySlots < Infinity ? violationProbability(tail, alpha, targetSlots) : 1;
+    const overtaken: Forecast = {
+      ...forecast,
+      ...(delaySlots === Infinity && forecast.status === 'ok' ? this.whyUnbounded() : {}),
+      ...(calibrated && tail === calibrated ? { basis: 'calibrated', model: 'calibrated', method: 'replay' } : {}),
+      delaySeconds: seconds(delaySlots),
+      marginSeconds: marginSlots < Infinity ? seconds(marginSlots) : forecast.marginSeconds,
+      slos: forecast.slos.map(({ slo, thresholdBytes }, i) =>
+        slo === 'delay' ? { slo, thresholdBytes, violationProbability: violation() } : forecast.slos[i],
+      ),
+    };
+    const [ofBacklog, ofDelay] = [shared.report.audit, this.auditor.bySlot()];
+    const audit = { slots: ofBacklog.slots, exceedances: Math.max(ofBacklog.exceedances, ofDelay.exceedances) };
+    return { ...shared.report, forecast: overtaken, audit };
+  }
+
+  private whyUnbounded(): Pick<Forecast, 'status' | 'reason'> {
+    const ahead = this.fitted?.ahead;
+    if (ahead && ahead.status !== 'ok' && this.settings.estimator !== 'auto') {
+      return { status: ahead.status, reason: `for the classes ahead, ${ahead.reason}` };
+    }
+    return {
+      status: 'insufficient-data',
+      reason: 'the data cannot rule out that the classes ahead take the whole link',
+    };
+  }
+
+  private calibratedDelay(slot: number, marginSlots: number): Tail | undefined {
+    const { waitingSlots } = this.replay;
+    // The wait that is still going on is the real backlog of that queue.
+    const { tail } = this.waits.report(slot - waitingSlots, waitingSlots);
+    return tail && startingFrom(marginSlots, tail);
+  }
+
+  /** A quarter of alpha each goes to the models of the traffic ahead and of the class alone. */
+  private certifiedDelay({ report, tail, own: ownSample }: SharedQueue): Tail | undefined {
+    const { estimator, alpha, independentClasses, horizonSlots } = this.settings;
+    const { rateBytesPerSlot } = this;
+    if (!(this.fitted && this.fitted.dueInSlots > 0)) {
+      const fit = (slots: Slots): MeasuredArrivals =>
+        fitCertified({ ...ownSample, ...slots }, { estimator, alpha: alpha / 4, rateBytesPerSlot });
+      const own = independentClasses ? fit(ownSample) : undefined;
+      this.fitted = { dueInSlots: this.ahead.length * REFIT_SHARE, ahead: fit(this.ahead.slots()), own };
+    }
+    const { ahead, own } = this.fitted;
+    if (ahead.status !== 'ok') return undefined;
+    const queue = {
+      rateBytesPerSlot,
+      ahead: ahead.arrivals,
+      extraBytes: report.forecast.marginBytes,
+      extraSlots: MARGIN_SLOTS,
+    };
+    const fromNow = { ...queue, extraBytes: queue.extraBytes + (horizonSlots ? report.shadowBacklogBytes! : 0) };
+    return tailOf((probability) =>
+      Math.min(
+        dependentDelaySlots(queue, tail, probability),
+        own?.status === 'ok' ? independentDelaySlots(fromNow, own.arrivals, probability) : Infinity,
+      ),
+    );
+  }
+}

@@ -1,0 +1,44 @@
+/** Decides when a selection of models is out of date. */
+import { blockSums, meanOf, sumOf } from '../support/arrays.js';
+import type { DemandRecord } from './calibration/demand-record.js';
+import { refutingBytes, type Selection } from './selection.js';
+
+/** Models are checked and fitted again once this share of the window is new, or sooner if the traffic changes. */
+export const REFIT_SHARE = 1 / 16;
+/** Traffic has changed if the sum of its latest slots is this many deviations above that of such blocks in the window. */
+const BLOCK_SLOTS = 128;
+const SHIFT_DEVIATIONS = 3.5;
+
+export class Fitted {
+  private dueInSlots: number;
+  private readonly mostBlockBytes: number = Infinity;
+  private readonly mostBacklogBytes: number = Infinity;
+
+  constructor(
+    readonly selection: Selection,
+    window: Float64Array,
+    record: DemandRecord,
+  ) {
+    this.dueInSlots = window.length * REFIT_SHARE;
+    const bound = selection.best(record.service);
+    if (!bound) return;
+    const blocks = blockSums(window, BLOCK_SLOTS);
+    const mean = meanOf(blocks);
+    this.mostBlockBytes =
+      mean * (1 + 1e-9) + SHIFT_DEVIATIONS * Math.sqrt(meanOf(blocks.map((sum) => (sum - mean) ** 2)));
+    this.mostBacklogBytes = record.queue.backlogBytes + refutingBytes(bound.tail, window.length);
+  }
+
+  pass(slots: number): void {
+    this.dueInSlots -= slots;
+  }
+
+  /** `peakBacklogBytes` is the shadow queue's largest since the last forecast. */
+  isOutdated(window: Float64Array, peakBacklogBytes: number): boolean {
+    return (
+      this.dueInSlots <= 0 ||
+      peakBacklogBytes > this.mostBacklogBytes ||
+      sumOf(window.subarray(-BLOCK_SLOTS)) > this.mostBlockBytes
+    );
+  }
+}
