@@ -46,6 +46,7 @@ function inModelSlots(link: LiveLink, slotSeconds: number): ArrivalModel {
     meanBytesPerSlot: ratio * own.meanBytesPerSlot,
     sigma: (theta) => own.sigma(theta) + extraSlots * own.rho(theta),
     rho: (theta) => ratio * own.rho(theta),
+    martingaleSigma: own.martingaleSigma && ((theta) => own.martingaleSigma!(theta) + extraSlots * own.rho(theta)),
   };
 }
 

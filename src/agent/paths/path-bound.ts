@@ -5,10 +5,11 @@
  * that is at the first hop by time t has left it by t + d1, unless that hop's delay at t is above d1. It is then at the
  * second hop by t + d1, and so on. Each hop is thus bounded alone, in its own slots, and the probabilities add up.
  */
-import { leastOverTheta } from '../../calculus/network/optimise.js';
+import { martingaleTail, unionTail } from '../../calculus/link/mgf-bounds.js';
+import { lesserOf } from '../../calculus/link/tail.js';
 import { type Quantile, quantileOfSum } from '../../calculus/network/quantile-sum.js';
-import { tandemBacklogBytes } from '../../calculus/network/tandem.js';
 import { largestWhere } from '../../calculus/search.js';
+import { MARGIN_SLOTS } from '../../forecast/forecast.js';
 import { arrivalsOf, type LiveLink, type NoLiveLink } from '../../network/live/live-link.js';
 import { formatProbability } from '../../support/format.js';
 import { NS_PER_SECOND } from '../../support/units.js';
@@ -17,8 +18,6 @@ import type { PathConfig } from './schema.js';
 
 export type PathBound = Omit<PathSnapshot, 'name' | 'epsilon' | 'sloDelaySeconds' | 'queryErrors'>;
 
-/** A real queue can exceed the slotted one by this many slots of service. */
-const MARGIN_SLOTS = 2;
 /** Beyond this, exp(-x) is as good as zero. */
 const LARGEST_EXPONENT = 700;
 /** Of several hops without an envelope, the one that says most about the path. */
@@ -27,19 +26,9 @@ const MOST_TELLING_FIRST = ['unstable', 'stale', 'model-rejected', 'insufficient
 function backlogOf(link: LiveLink): Quantile {
   const arrivals = arrivalsOf(link);
   const rateBytesPerSlot = link.rateBytesPerSecond * link.slotSeconds;
-  const servers = [{ rateBytesPerSlot, latencySlots: 0 }];
-  const boundAt = (theta: number, probability: number): number =>
-    tandemBacklogBytes(
-      { servers, crossRho: [0], rho: arrivals.rho(theta), sigma: arrivals.sigma(theta) },
-      theta,
-      probability,
-    );
-  return (probability) => {
-    // An estimated envelope may have several minima, so its own points are tried too.
-    const atPoints = link.envelope.points.map(({ thetaPerByte }) => boundAt(thetaPerByte, probability));
-    const between = leastOverTheta((theta) => boundAt(theta, probability), 1 / rateBytesPerSlot);
-    return Math.min(between, ...atPoints) + MARGIN_SLOTS * rateBytesPerSlot;
-  };
+  const service = { rateBytesPerSlot, horizonSlots: Infinity };
+  const tail = lesserOf(unionTail(arrivals, service), martingaleTail(arrivals, service));
+  return (probability) => tail.backlogBytes(probability) + MARGIN_SLOTS * rateBytesPerSlot;
 }
 
 /** `unstable` and `insufficient-data` mean that there is no finite bound. The others mean that it is unknown. */

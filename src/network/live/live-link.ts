@@ -44,7 +44,10 @@ export function liveLinkOf(status: Status, fields: { envelope?: unknown }): Live
   return link ? { ...link, status } : { status: 'stale', reason: 'its envelope is incomplete' };
 }
 
-/** The link's traffic in its own slots. */
+/**
+ * The link's traffic in its own slots. A calibrated envelope describes a replayed queue, which is the supremum over all
+ * lengths of time at once, so it needs no union bound.
+ */
 export function arrivalsOf({ envelope, slotSeconds }: LiveLink): ArrivalModel {
   const points = envelope.points.map(({ thetaPerByte, sigmaBytes, rhoBytesPerSecond }) => ({
     theta: thetaPerByte,
@@ -52,5 +55,6 @@ export function arrivalsOf({ envelope, slotSeconds }: LiveLink): ArrivalModel {
     rho: rhoBytesPerSecond * slotSeconds,
   }));
   points.sort((a, b) => a.theta - b.theta);
-  return tabulatedArrivals(envelope.meanBytesPerSecond * slotSeconds, points);
+  const table = tabulatedArrivals(envelope.meanBytesPerSecond * slotSeconds, points);
+  return envelope.basis === 'calibrated' ? { ...table, martingaleSigma: (theta) => table.sigma(theta) } : table;
 }

@@ -1,7 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { pathBound } from '../../../src/agent/paths/path-bound.js';
 import { pathsSchema } from '../../../src/agent/paths/schema.js';
+import { envelopeOf } from '../../../src/forecast/measured-arrivals.js';
 import { Random } from '../../../src/simulation/random.js';
+import { exponentialTraffic, onOffTraffic, takeSlots } from '../../../src/simulation/traffic.js';
 import { exponentialLink } from '../../network/live/links.js';
 
 const configOf = (hops, more = {}) =>
@@ -23,6 +25,19 @@ test('the bound holds where the hops fill at the same moments', () => {
   expect(bound.backlogBytes / quantile).toBeGreaterThan(1);
   expect(bound.backlogBytes / quantile).toBeLessThan(3.2);
   expect(bound.delaySeconds).toBeCloseTo(bound.backlogBytes / 1.25e6, 9);
+});
+
+test('a calibrated envelope of bursty traffic covers the queue of that traffic', () => {
+  const random = new Random(2);
+  const bytes = takeSlots(onOffTraffic(random, 0.9, 0.95, exponentialTraffic(random, 3000)), 30_000);
+  const sample = { bytes, classBytes: [], slotSeconds: 1e-3, maxPacketBytes: 1500 };
+  const envelope = envelopeOf(sample, { estimator: 'calibrated', alpha: 1e-4, rateBytesPerSlot: 2000 });
+  const bound = pathBound(configOf(['a']), [{ status: 'ok', slotSeconds: 1e-3, rateBytesPerSecond: 2e6, envelope }]);
+  let backlog = 0;
+  const quantile = bytes.map((arrived) => (backlog = Math.max(0, backlog + arrived - 2000))).sort()[29_970];
+  expect(bound.basis).toBe('calibrated');
+  expect(bound.backlogBytes / quantile).toBeGreaterThan(1);
+  expect(bound.backlogBytes / quantile).toBeLessThan(4);
 });
 
 test('each hop is bounded in its own slots and unit, and latency adds', () => {
