@@ -12,8 +12,5 @@ export { type Recording, recordSlots } from './forecast/recording.js';
 export type { Basis, Forecast, LinkReport, Status } from './forecast/report.js';
 export { type LinkOptions, type LinkSettings, linkSettings } from './forecast/settings.js';
 
-export { analyzeNetwork, type NetworkResult } from './network/analysis.js';
-export type { NetworkOptions } from './network/assessment.js';
-export { parseModel, readModel } from './network/model-file.js';
-export type { NetworkModel } from './network/model.js';
-export { observe } from './network/observe.js';
+export type { NetworkResult } from './network/analysis.js';
+export { boundNetwork, type NetworkQuery } from './network/bound-network.js';

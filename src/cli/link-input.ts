@@ -1,5 +1,6 @@
 /** What `analyze` and `backtest` share: their arguments, the opening of their input, and their HTML file. */
 import { writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import type { Flaws } from '../forecast/recording.js';
 import { type LinkSettings, linkSettings } from '../forecast/settings.js';
@@ -33,6 +34,9 @@ export async function openLink(
   defaultHorizonNs?: number,
 ): Promise<{ source: Source; settings: LinkSettings }> {
   if (flags.rate === undefined) throw new UsageError("give the link's rate, such as --rate 100Mbit");
+  if (paths.some((path) => flags.html && resolve(path) === resolve(flags.html))) {
+    throw new UsageError(`--html would overwrite ${flags.html}`);
+  }
   const input = inputOptionsOf(flags);
   const { spacingNs, events } = await openTrafficFiles(paths, input);
   const options = linkOptionsOf(flags);

@@ -26,7 +26,7 @@ export interface Backtest extends BacktestResult, Flaws {
 
 /** What `quantile_over_time` would give for the backlog. */
 function rollingQuantile(backlogs: Float64Array, epsilon: number): number {
-  const busy = positiveOf(backlogs).sort();
+  const busy = positiveOf(backlogs).toSorted();
   return busy[Math.ceil((1 - epsilon) * backlogs.length) - 1 - (backlogs.length - busy.length)] ?? 0;
 }
 

@@ -27,8 +27,8 @@ export interface Sample extends Slots {
 export interface Trial {
   /** Why the model does not apply; absent if it passed. */
   readonly objection?: string;
-  /** Absent where the model cannot even be fitted. */
-  readonly fit?: (alpha: number) => Fit;
+  /** Absent, or gives nothing, where the model cannot even be fitted. */
+  readonly fit?: (alpha: number) => Fit | undefined;
 }
 
 /** The numbers of levels that are tried, from the fewest. They share the model's alpha. */
@@ -90,8 +90,10 @@ export function trialsOn(sample: Sample, memoryZ: number): Record<ModelName, () 
     }),
     fbm() {
       const law = lazy(() => scalingLaw(bytes));
-      const objection = fbmObjection(bytes, law, memoryZ);
-      return { objection, fit: Number.isFinite(law().hurst) ? (alpha) => fitFbm(bytes, law(), alpha) : undefined };
+      return {
+        objection: fbmObjection(bytes, law, memoryZ),
+        fit: (alpha) => (Number.isFinite(law().hurst) ? fitFbm(bytes, law(), alpha) : undefined),
+      };
     },
   };
 }

@@ -106,7 +106,10 @@ export interface EnvelopePoint {
   readonly rhoBytesPerSecond: number;
 }
 
-/** The link's traffic as an MGF bound on a fixed grid of theta, for bounds along a path. */
+/**
+ * The link's traffic as an MGF bound on a fixed grid of theta, for bounds along a path. A calibrated one bounds all
+ * lengths at once, so its sigma is also that of the martingale.
+ */
 export interface Envelope {
   readonly basis: Basis;
   readonly model: string;

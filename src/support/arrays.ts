@@ -28,9 +28,17 @@ export function blockSums(values: Numbers, size: number): Float64Array {
   return sums;
 }
 
-export function positiveOf(values: Numbers): Float64Array {
-  const positive = new Float64Array(values.length);
+/** Of values that are not negative. It may be the same array. */
+export function positiveOf(values: Numbers): Numbers {
+  if (!values.includes(0)) return values;
+  const positive = values instanceof Float32Array ? new Float32Array(values.length) : new Float64Array(values.length);
   let count = 0;
   for (let i = 0; i < values.length; i++) if (values[i] > 0) positive[count++] = values[i];
   return positive.subarray(0, count);
+}
+
+/** Working space that each call hands out again, as it was left. It spares the collector an array a window long. */
+export function scratch(): (length: number) => Float64Array {
+  let space = new Float64Array(0);
+  return (length) => (length > space.length ? (space = new Float64Array(length)) : space.subarray(0, length));
 }

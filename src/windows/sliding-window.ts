@@ -2,6 +2,8 @@ import { columnsOf, emptySlots, type Slots, viewOf } from './slots.js';
 
 /** Spare room past a full window, so that the slots are moved to the front only now and then. */
 const SPARE_SHARE = 0.125;
+/** Room that is not yet written to takes no physical memory, so large steps cost little and leave little garbage. */
+const GROWTH = 8;
 
 /** The latest slots, kept contiguous so that estimators read them as plain arrays. It grows with its content. */
 export class SlidingWindow {
@@ -22,6 +24,11 @@ export class SlidingWindow {
   push(slots: Slots): void {
     const total = slots.bytes.length;
     const count = Math.min(total, this.capacity);
+    if (this.end === 0 && total === this.capacity) {
+      // A whole recording is taken as it is. It has no spare room, so a later push would copy it and not write to it.
+      [this.store, this.end] = [slots, total];
+      return;
+    }
     if (this.end + count > this.store.bytes.length) this.makeRoom(count, slots);
     const added = columnsOf(viewOf(slots, total - count, total));
     // Packet columns that later slots lack would be wrong for the window as a whole.
@@ -32,7 +39,7 @@ export class SlidingWindow {
 
   private makeRoom(count: number, like: Slots): void {
     const kept = Math.min(this.end, this.capacity - count);
-    const size = Math.min(2 * (kept + count), Math.ceil(this.capacity * (1 + SPARE_SHARE)));
+    const size = Math.min(GROWTH * (kept + count), Math.ceil(this.capacity * (1 + SPARE_SHARE)));
     const old = columnsOf(viewOf(this.store, this.end - kept, this.end));
     if (size > this.store.bytes.length) {
       const { packets, classBytes } = this.end === 0 ? like : this.store;

@@ -57,6 +57,7 @@ describe('analyze', () => {
     [[file, '--rate', '100'], 2, /needs a unit/],
     [[file, '--rate', '100mbps'], 2, /ambiguous/],
     [[file, '--rate', '1Mbit', '--epsilon', '1e-40'], 2, /epsilon must be/],
+    [[file, '--rate', '1Mbit', '--html', file], 2, /would overwrite/],
     [[join(folder, 'absent.csv'), '--rate', '1Mbit'], 1, /absent\.csv/],
     [[file, '--rate', '1Mbit', '--html', join(folder, 'no/report.html')], 1, /cannot write/],
   ])('refuses %j', (args, status, message) => {

@@ -1,6 +1,6 @@
 /** Checks that slots are independent, or are so once the level of the slot before is known, and that nothing drifts. */
 import type { Levels } from '../../estimators/levels.js';
-import { largestOf, meanOf, type Numbers } from '../../support/arrays.js';
+import { largestOf, meanOf, type Numbers, scratch } from '../../support/arrays.js';
 import { formatSeconds } from '../../support/format.js';
 import { chiSquaredScore, CRITICAL_Z } from './significance.js';
 
@@ -9,6 +9,8 @@ export const JUST_CHANGED = 'traffic has just changed, so the window no longer d
 const LEAST_BLOCKS = 4;
 /** Memory is said to have ended where doubling the time scale adds less than this to the variance ratio. */
 const PLATEAU_GROWTH = 1.3;
+
+const [surprisesScratch, squaresScratch, marksScratch] = [scratch(), scratch(), scratch()];
 
 interface Scale {
   readonly slots: number;
@@ -22,7 +24,7 @@ interface Scale {
  * have if the signs were random, so that a few huge slots cannot pass for dependence. It overwrites `sums`.
  */
 function varianceRatios(sums: Float64Array): Scale[] {
-  const squares = new Float64Array(Math.ceil(sums.length / 2));
+  const squares = squaresScratch(Math.ceil(sums.length / 2));
   const scales: Scale[] = [];
   let crossSquares = 0;
   for (let slots = 2, halves = sums.length; sums.length >= LEAST_BLOCKS * slots; slots *= 2) {
@@ -60,7 +62,7 @@ function surprises(values: Numbers, before?: Uint8Array): Float64Array {
   const means = sums.map((sum, level) => sum / counts[level]);
   // What is left of constant traffic is rounding, which must not be read as a signal.
   const noise = 1e-9 * largestOf(values);
-  const result = new Float64Array(values.length);
+  const result = surprisesScratch(values.length);
   for (let i = 0; i < values.length; i++) {
     const surprise = values[i] - means[before ? before[i] : 0];
     result[values.length - 1 - i] = Math.abs(surprise) > noise ? surprise : 0;
@@ -127,12 +129,12 @@ export function dependenceObjection(
 }
 
 /** 1 for the values more than so many deviations above the mean, and else 0. Large slots may cluster on their own. */
-function aboveShare(values: Numbers, deviations: number): Float32Array {
+function aboveShare(values: Numbers, deviations: number): Float64Array {
   const mean = meanOf(values);
   let squares = 0;
   for (let i = 0; i < values.length; i++) squares += (values[i] - mean) * (values[i] - mean);
   const threshold = mean * (1 + 1e-9) + deviations * Math.sqrt(squares / values.length);
-  const marks = new Float32Array(values.length);
+  const marks = marksScratch(values.length);
   for (let i = 0; i < values.length; i++) marks[i] = values[i] > threshold ? 1 : 0;
   return marks;
 }

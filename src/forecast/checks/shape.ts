@@ -1,6 +1,6 @@
 /** Checks that slot sizes have the distribution that a model assumes. Each gives its objection, or undefined. */
 import { MOST_HURST, type ScalingLaw } from '../../estimators/fbm.js';
-import { largestOf, meanOf, type Numbers, sumOf } from '../../support/arrays.js';
+import { largestOf, meanOf, type Numbers, positiveOf, sumOf } from '../../support/arrays.js';
 import { jStat } from '../../support/jstat.js';
 import type { PacketColumns } from '../../windows/slots.js';
 import { JUST_CHANGED } from './dependence.js';
@@ -61,7 +61,7 @@ export function compoundPoissonObjection(bytes: Float64Array, packets: PacketCol
     return 'packets come in clumps, and not one by one at random';
   if (dispersion < -CRITICAL_Z) return 'packets are paced, and do not come at random';
 
-  const sampled = packets.sampleBytes.filter((size) => size > 0);
+  const sampled = positiveOf(packets.sampleBytes);
   const sizes = moments(sampled);
   const meanSize = sumOf(bytes) / sumOf(packets.count);
   const sizeError = CRITICAL_Z * Math.sqrt(sizes.variance / sampled.length) + 1e-6 * meanSize;

@@ -1,0 +1,13 @@
+import { analyzeNetwork, type NetworkResult } from './analysis.js';
+import type { NetworkOptions } from './assessment.js';
+import { withCapturedSizes } from './elements/captured-sizes.js';
+import { readModel } from './model-file.js';
+import { observe } from './observe.js';
+
+export type NetworkQuery = Omit<NetworkOptions, 'observations'>;
+
+/** Reads a model file, with the traces and live links that it names, and bounds some of its flows together. */
+export async function boundNetwork(file: string, query: NetworkQuery): Promise<NetworkResult> {
+  const model = await withCapturedSizes(readModel(file));
+  return analyzeNetwork(model, { ...query, observations: await observe(model, query.flows) });
+}
