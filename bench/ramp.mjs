@@ -24,7 +24,7 @@ function run(traffic, sloDelaySeconds, rampSeconds) {
   const options = { rateBytesPerSecond: 100 * RATE_BYTES_PER_SLOT, horizonNs: DEFAULT_HORIZON_NS, sloDelaySeconds };
   const settings = linkSettings({ ...options, samplePathNs: 0 });
   const monitor = new LinkMonitor(settings, 'live');
-  let [falseSeconds, warnedAt] = [0, undefined];
+  let [falseSeconds, inARow, longest, warnedAt] = [0, 0, 0, undefined];
   for (let second = 0; second < LONGEST_SECONDS; second++) {
     const load = rampLoad(second, START_SECONDS, rampSeconds);
     monitor.add({
@@ -36,9 +36,11 @@ function run(traffic, sloDelaySeconds, rampSeconds) {
     const { forecast, shadowPeakBytes } = monitor.report(100 * (second + 1));
     if (second < SETTLED_SECONDS) continue;
     const [{ violationProbability, thresholdBytes }] = forecast.slos;
-    if (second >= START_SECONDS && shadowPeakBytes > thresholdBytes) return { falseSeconds, lead: second - warnedAt };
-    if (violationProbability <= settings.epsilon) continue;
-    if (second < START_SECONDS) falseSeconds++;
+    if (second >= START_SECONDS && shadowPeakBytes > thresholdBytes)
+      return { falseSeconds, longest, lead: second - warnedAt };
+    inARow = violationProbability > settings.epsilon ? inARow + 1 : 0;
+    if (inARow === 0) continue;
+    if (second < START_SECONDS) [falseSeconds, longest] = [falseSeconds + 1, Math.max(longest, inARow)];
     else warnedAt ??= second;
   }
   throw new Error('the queue never broke the target');
@@ -54,7 +56,7 @@ const rows = CASES.map(([name, traffic, sloDelaySeconds, rampSeconds]) => {
     `${rampSeconds / 60} min`,
     `${leads.length} of ${SEEDS}`,
     `${quantile(leads, 0.1)} s, ${quantile(leads, 0.5)} s`,
-    `${falseSeconds} of ${SEEDS * (START_SECONDS - SETTLED_SECONDS)} s, in ${runs.filter((each) => each.falseSeconds > 0).length} seeds`,
+    `${falseSeconds} of ${SEEDS * (START_SECONDS - SETTLED_SECONDS)} s, at most ${Math.max(...runs.map(({ longest }) => longest))} s in a row`,
   ];
 });
 printTable(['Traffic', 'Target', 'Ramp', 'Warned first', 'Lead: 10th percentile, median', 'False alarms at 0.5'], rows);
