@@ -3,12 +3,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { fromEvent, takeUntil } from 'rxjs';
 import { History } from '../forecast/history.js';
-import { monitorLink } from '../forecast/pipeline.js';
+import { monitorLinkSparingly } from '../forecast/pipeline.js';
 import type { LinkReport } from '../forecast/report.js';
 import { type LinkSettings, linkSettings } from '../forecast/settings.js';
 import type { Source, SourceEvent } from '../sources/events.js';
 import { InputError, messageOf } from '../support/errors.js';
 import type { LinkPlan } from './link-plan.js';
+import { LoadShedding } from './load-shedding.js';
 import type { LinkSnapshot } from './snapshot.js';
 import { SourceHealth } from './source-health.js';
 import { sourceKind } from './source-kinds.js';
@@ -22,6 +23,7 @@ export class RunningLink {
   readonly finished: Promise<Error | undefined>;
   private readonly stopper = new AbortController();
   private readonly health: SourceHealth;
+  private readonly shedding = new LoadShedding();
   private history?: History;
   private settings: LinkSettings;
   private report?: LinkReport;
@@ -74,7 +76,9 @@ export class RunningLink {
     this.settings = linkSettings({ ...plan.options, slotNs: plan.options.slotNs ?? opened.spacingNs });
     this.history = new History(this.settings.slotNs);
     health.expectDataEvery(this.settings.slotNs / 1e6 / (opened.speed ?? 1), kind.staleAfterMs);
-    await monitorLink(this.watched(opened.events, signal), this.settings)
+    // A recording can wait, and must give the same numbers at any speed.
+    const skipsRefresh = (): boolean => !kind.isRecording && this.shedding.skipsForecast();
+    await monitorLinkSparingly(this.watched(opened.events, signal), this.settings, skipsRefresh)
       .pipe(takeUntil(fromEvent(signal, 'abort')))
       .forEach((update) => (update.kind === 'report' ? this.publish(update.report) : health.observe(update)));
   }
@@ -84,7 +88,9 @@ export class RunningLink {
     for await (const event of events) {
       if (signal.aborted) return;
       if (event.kind === 'arrivals' || event.kind === 'intervals' || event.kind === 'tick') {
+        const askedMs = performance.now();
         await nextTurn();
+        this.shedding.waited(performance.now() - askedMs);
         this.health.dataArrived();
         hasData = true;
       }

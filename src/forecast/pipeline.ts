@@ -17,10 +17,20 @@ export function slotsWithRefreshes(source: Source, settings: LinkSettings): Obse
 
 /** The source is pulled only as fast as its data is used. It ends with a last report, or with the source's error. */
 export function monitorLink(source: Source, settings: LinkSettings): Observable<LinkUpdate> {
+  return monitorLinkSparingly(source, settings, () => false);
+}
+
+/** The same, but `skipsRefresh` is asked at each refresh, and can drop its forecast. No slot is dropped. */
+export function monitorLinkSparingly(
+  source: Source,
+  settings: LinkSettings,
+  skipsRefresh: () => boolean,
+): Observable<LinkUpdate> {
   return defer(() => {
     const monitor = new LinkMonitor(settings, 'live');
     const update = (event: SlotEvent | Refresh): LinkUpdate[] => {
-      if (event.kind === 'refresh') return [{ kind: 'report', report: monitor.report(event.slot) }];
+      if (event.kind === 'refresh')
+        return skipsRefresh() ? [] : [{ kind: 'report', report: monitor.report(event.slot) }];
       if (event.kind === 'slots') monitor.add(event);
       else if (event.kind === 'capacity') monitor.learn(event);
       else return [event];
