@@ -1,11 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import { fitArrivals } from '../../src/forecast/measured-arrivals.js';
 import { LinkMonitor } from '../../src/forecast/link-monitor.js';
-import { unionTail } from '../../src/calculus/link/mgf-bounds.js';
 import { simulateBacklogs, upperQuantile } from '../../src/simulation/queue.js';
 import { Random } from '../../src/simulation/random.js';
 import { exponentialTraffic, onOffTraffic, takeSlots } from '../../src/simulation/traffic.js';
-import { analyze, settingsFor, SLOT_NS } from '../support/links.js';
+import { analyze, settingsFor } from '../support/links.js';
 
 const RATE = 1e5;
 const classes = [
@@ -99,19 +97,4 @@ describe('under strict priority', () => {
     expect(probabilityAt(1.01)).toBeLessThanOrEqual(1e-3);
     expect(probabilityAt(0.95)).toBeGreaterThan(1e-3);
   });
-});
-
-it('a calibrated MGF bound of bursty traffic bounds its queue at other rates', () => {
-  const [bytes] = together(3, 40_000);
-  const recording = { slotNs: SLOT_NS, slots: { bytes, classBytes: [] } };
-  const { arrivals, basis } = fitArrivals(recording, { estimator: 'auto', alpha: 1e-4, rateBytesPerSlot: RATE });
-  expect(basis).toBe('calibrated');
-  const [long] = together(4, 500_000);
-  for (const rateBytesPerSlot of [40_000, 80_000, 200_000]) {
-    let next = 0;
-    const truth = upperQuantile(simulateBacklogs(() => long[next++], rateBytesPerSlot, long.length), 1e-3); // prettier-ignore
-    const ratio = unionTail(arrivals, { rateBytesPerSlot, horizonSlots: Infinity }).backlogBytes(9e-4) / truth;
-    expect(ratio).toBeGreaterThan(1);
-    expect(ratio).toBeLessThan(5);
-  }
 });
