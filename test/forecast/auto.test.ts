@@ -98,6 +98,14 @@ describe('the choice of basis', () => {
     expect(analyze(sample, { rate: 9e5, estimator: 'compound-poisson' }).forecast.status).toBe('ok');
   });
 
+  it('does not take idle slots for busy ones when a record has few bursts', () => {
+    const bytes = Float64Array.from({ length: 60_000 }, (_, slot) => (slot % 2000 === 0 ? 50e4 : 0));
+    const [{ violationProbability }] = analyze(bytes, { rate: 1e4, sloDelaySeconds: 0.22 }).forecast.slos;
+    // Each burst keeps the backlog above 20 slots of service for 29 slots.
+    expect(violationProbability / (29 / 2000)).toBeGreaterThan(1);
+    expect(violationProbability / (29 / 2000)).toBeLessThan(2);
+  });
+
   it('says when epsilon is smaller than the data supports', () => {
     expect(noteCodes(analyze(bursty, { rate: 1e4, epsilon: 1e-6 }))).toContain('epsilon-unsupported');
     expect(noteCodes(analyze(bursty, { rate: 1e4, epsilon: 1e-2 }))).not.toContain('epsilon-unsupported');

@@ -44,6 +44,8 @@ export class RecordCurve {
   constructor(record: DemandRecord, counted: 'slots' | 'peaks') {
     const { slots, peaks, openPeak } = record;
     this.rememberedSlots = slots.total();
+    const frequencyOf = (count: number, busyPeriods: number): number =>
+      (count / this.rememberedSlots) * (1 + FREQUENCY_ERRORS / Math.sqrt(busyPeriods));
     let tail: ParetoTail | undefined;
     let [slotsAbove, peaksAbove, sum, squares] = [0, 0, 0, 0];
     for (let bin = slots.top; bin >= 0; bin--) {
@@ -53,18 +55,15 @@ export class RecordCurve {
       const demand = DEMAND_GRID.edges[bin];
       const reaching = Math.max(1, peaksAbove + peaksHere);
       const count = counted === 'slots' ? slotsAbove : peaksAbove + peaksHere;
-      const frequency = (count / this.rememberedSlots) * (1 + FREQUENCY_ERRORS / Math.sqrt(reaching));
+      const frequency = frequencyOf(count, reaching);
       this.frequencies.push(frequency);
       this.buildUps.push((demandOf(bin) - 1) * (1 + LEVEL_MARGIN / Math.sqrt(reaching)));
       if (!tail && (reaching >= FITTED_PEAKS || bin === 0)) {
+        const fitted = Math.min(FITTED_PEAKS, reaching);
         const excessSquares = squares - 2 * demand * sum + peaksAbove * demand * demand;
-        tail = paretoTail(
-          demand,
-          frequency,
-          Math.min(FITTED_PEAKS, reaching),
-          sum - peaksAbove * demand,
-          excessSquares,
-        );
+        // Below the rate each slot is a peak of its own. Those that the fit does not need, all idle ones say, are left out.
+        const used = demand > 1 ? frequency : frequencyOf(count - (reaching - fitted), fitted);
+        tail = paretoTail(demand, used, fitted, sum - peaksAbove * demand, excessSquares);
       }
       if (tail && demand <= 1) break;
       peaksAbove += peaksHere;
