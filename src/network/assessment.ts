@@ -4,15 +4,15 @@ import { DEFAULT_EPSILON, linkSettings } from '../forecast/settings.js';
 import { InputError } from '../support/errors.js';
 import { formatProbability } from '../support/format.js';
 import { lazy } from '../support/lazy.js';
-import { type Bounds, boundsOf, type Least, type Quantity } from './bounds.js';
-import { withServers } from './edit.js';
+import { type Bounds, boundsOf, type Least, overloadOf, type Quantity } from './bounds.js';
 import { countedSplits } from './elements/splits.js';
 import { type Estimate, estimatesOf, withSharedOrigins } from './estimates.js';
+import { boundsWithMargin } from './margin.js';
+import type { Refusal } from './method.js';
 import { NETWORK_METHOD_NAMES } from './methods.js';
 import type { NetworkModel } from './model.js';
 import { flowsThatMatter, type Observations } from './observe.js';
 import type { Estimated } from './question.js';
-import { aggregatesOf, flowsNamed } from './topology.js';
 
 export interface NetworkOptions {
   /** The names of the flows to bound together. */
@@ -68,11 +68,6 @@ export interface Assessment {
   withoutMargin(quantity: Quantity, epsilon: number): number;
 }
 
-/**
- * Measured traffic arrives at any instant, and a slot's bytes may all come at its end. Seen at the ends of slots, a
- * server then lags one slot behind the model. Between those ends, the flows' last server holds up to one slot of
- * service more, and data waits up to one slot longer. For one server, that is the usual margin of two slots.
- */
 export function assess(written: NetworkModel, options: NetworkOptions, inputs: Inputs): Assessment | NoBounds {
   const { flows, method = 'best', observations = new Map() } = options;
   if (!NETWORK_METHOD_NAMES.includes(method)) {
@@ -82,27 +77,23 @@ export function assess(written: NetworkModel, options: NetworkOptions, inputs: I
     if (status !== 'ok') return { status, reason: `flow "${flow}": ${reason}` };
   }
   const model = withSharedOrigins(written, observations);
-  const isMeasured = inputs.estimates.length > 0;
-  const lagging = isMeasured ? withServers(model, (each) => ({ ...each, latencySlots: each.latencySlots + 1 })) : model;
-  const bounds = boundsOf(lagging, flows, method, inputs);
-  if ('reason' in bounds) return { status: 'unstable', reason: bounds.reason };
+  const boundsOn = (each: NetworkModel): Bounds | Refusal => boundsOf(each, flows, method, inputs);
+  const slotted = lazy(() => boundsOn(model));
+  const bounds = inputs.estimates.length > 0 ? boundsWithMargin(model, flows, boundsOn) : slotted();
+  if ('reason' in bounds) {
+    const overloaded = overloadOf(model, flows, inputs);
+    if (overloaded) return { status: 'unstable', reason: overloaded };
+    const reason = `the slot is too long: the margin for bursts inside a slot adds one to the round trip at each server, and then ${bounds.reason}; use a shorter slot`;
+    return { status: 'insufficient-data', reason };
+  }
   if (inputs.alpha >= inputs.epsilon) {
     const reason = `the estimates' alphas add up to ${formatProbability(inputs.alpha)}, which leaves nothing of epsilon`;
     return { status: 'insufficient-data', reason };
   }
-  const lastServers = new Set(aggregatesOf(flowsNamed(model, flows)).map(([flow]) => flow.path.at(-1)!));
-  const lastBytes = [...lastServers].reduce((sum, server) => sum + server.rateBytesPerSlot, 0);
-  const slotted = lazy(() => boundsOf(model, flows, method, inputs) as Bounds);
   return {
     status: 'ok',
     tried: bounds.tried,
-    least(quantity, epsilon) {
-      const least = bounds.least(quantity, epsilon - inputs.alpha);
-      if (!isMeasured) return least;
-      const between = quantity === 'delaySlots' ? 1 : lastBytes;
-      const byMethod = new Map([...least.byMethod].map(([name, value]) => [name, value + between]));
-      return { value: least.value + between, method: least.method, byMethod };
-    },
-    withoutMargin: (quantity, epsilon) => slotted().least(quantity, epsilon - inputs.alpha).value,
+    least: (quantity, epsilon) => bounds.least(quantity, epsilon - inputs.alpha),
+    withoutMargin: (quantity, epsilon) => (slotted() as Bounds).least(quantity, epsilon - inputs.alpha).value,
   };
 }

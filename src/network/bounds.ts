@@ -1,6 +1,6 @@
 /** Runs the methods on the flows that were asked for, and takes the least of their bounds. */
 import { InputError } from '../support/errors.js';
-import type { Bound, Refusal } from './method.js';
+import type { Bound, Question, Refusal } from './method.js';
 import { applyMethods } from './methods.js';
 import type { Flow, NetworkModel } from './model.js';
 import { overload } from './overload.js';
@@ -52,6 +52,17 @@ function sharePath(flows: readonly Flow[]): boolean {
   return aggregatesOf(flows.map((flow) => ({ ...flow, priority: 0 }))).length === 1;
 }
 
+const firstOverload = (questions: readonly Question[]): string | undefined => questions.map(overload).find(Boolean);
+
+function questionsOf(model: NetworkModel, names: readonly string[], estimated: Estimated): Question[] {
+  return aggregatesOf(flowsNamed(model, names)).map((aggregate) => questionOf(model, aggregate, estimated));
+}
+
+/** The server or window that cannot keep up with these flows, in plain words. */
+export function overloadOf(model: NetworkModel, names: readonly string[], estimated: Estimated): string | undefined {
+  return firstOverload(questionsOf(model, names, estimated));
+}
+
 /** Gives a refusal if a server is overloaded, and throws an `InputError` if no method applies. */
 export function boundsOf(
   model: NetworkModel,
@@ -60,11 +71,9 @@ export function boundsOf(
   estimated: Estimated,
 ): Bounds | Refusal {
   const flows = flowsNamed(model, names);
-  const questions = aggregatesOf(flows).map((aggregate) => questionOf(model, aggregate, estimated));
-  for (const question of questions) {
-    const reason = overload(question);
-    if (reason) return { reason };
-  }
+  const questions = questionsOf(model, names, estimated);
+  const reason = firstOverload(questions);
+  if (reason) return { reason };
   const aggregates = questions.map((question) => applyMethods(question, method));
   const tried = new Map<string, string | undefined>();
   aggregates.forEach((answers, index) => {

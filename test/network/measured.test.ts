@@ -78,10 +78,16 @@ describe('flows from traces', () => {
   });
 });
 
-test('the margin covers real packets, whose bursts hide inside slots', () => {
-  // Each slot's bytes come at one instant, early and late in turn. The slower server alone sets the backlog.
+describe('the margin', () => {
   const [rate, ticks] = [3000, 20];
   const slots = takeSlots(exponentialTraffic(new Random(2), 1000), 20_000);
+  const recording = { slotNs: 1e6, slots: { bytes: slots, classBytes: [] }, counters: {}, warnings: [] };
+  const boundOn = (servers, main, more) =>
+    boundOf(modelOf(servers, { main: { ...main, arrivals: { trace: '-', estimator: 'exponential' } } }, more), {
+      observations: new Map([['main', { origin: '-', recording }]]),
+    });
+
+  // Each slot's bytes come at one instant, early and late in turn. The slower server alone sets the backlog.
   const backlogs = [];
   let backlog = 0;
   for (let tick = 0; tick < slots.length * ticks; tick++) {
@@ -89,17 +95,41 @@ test('the margin covers real packets, whose bursts hide inside slots', () => {
     if (tick % ticks === (slot % 2 ? 0 : ticks - 1)) backlogs.push((backlog += slots[slot]));
     backlog = Math.max(0, backlog - rate / ticks);
   }
-  const model = modelOf(
-    { a: 2 * rate, b: rate },
-    { main: { path: ['a', 'b'], arrivals: { trace: '-', estimator: 'exponential' } } },
-  );
-  const recording = { slotNs: 1e6, slots: { bytes: slots, classBytes: [] }, counters: {}, warnings: [] };
-  const { backlogBytes, marginBytes } = boundOf(model, {
-    observations: new Map([['main', { origin: '-', recording }]]),
-  });
   const share = (level) => backlogs.filter((bytes) => bytes > level).length / backlogs.length;
-  expect(share(backlogBytes - marginBytes)).toBeGreaterThan(1e-3);
-  expect(share(backlogBytes)).toBeLessThan(1e-3);
+
+  test('covers real packets, whose bursts hide inside slots', () => {
+    const { backlogBytes, marginBytes } = boundOn({ a: 2 * rate, b: rate }, { path: ['a', 'b'] });
+    expect(share(backlogBytes - marginBytes)).toBeGreaterThan(1e-3);
+    expect(share(backlogBytes)).toBeLessThan(1e-3);
+  });
+
+  test.each([
+    ['a fast last server', 1e7, { path: ['a', 'b'] }],
+    [
+      'a fast server of acknowledgements',
+      1e7,
+      { path: ['a'], window: { size: '1MB', feedbackDelay: '1ms', feedbackPath: ['b'] } },
+    ],
+    ['a slow server behind a split', 200, { path: ['a', 'x', 'b'] }],
+  ])('follows the server that holds the data, not %s', (_, b, main) => {
+    const { backlogBytes, marginBytes } = boundOn({ a: rate, b }, main, { splits: { x: { keep: 0.01, unit: '1B' } } });
+    expect(share(backlogBytes)).toBeLessThan(1e-3);
+    expect(share(backlogBytes / 3)).toBeGreaterThan(1e-3);
+    expect(marginBytes).toBeGreaterThan(rate);
+  });
+
+  test('is not mistaken for an overload', () => {
+    const withWindow = (size) =>
+      boundOn({ a: 1e5, b: 1e5 }, { path: ['a', 'b'], window: { size, feedbackDelay: '1ms' } });
+    expect(withWindow('2kB')).toMatchObject({
+      status: 'insufficient-data',
+      reason: expect.stringContaining('use a shorter slot'),
+    });
+    expect(withWindow('900B')).toMatchObject({
+      status: 'unstable',
+      reason: expect.stringContaining('lets 7.2 Mbit/s through'),
+    });
+  });
 });
 
 describe('flows from live links', () => {
