@@ -82,7 +82,11 @@ export function simulateNetwork(
   const courses = lanes.map(([flow]) => {
     if (!hasElements(flow)) return undefined;
     const [random, own] = [randomOf(flow), new Random(-options.seed * 7919 - model.flows.indexOf(flow) - 1)];
-    return new Course(flow, parcelSource(flow, options.traffic(flow, random), random, own), own);
+    return new Course(
+      flow,
+      parcelSource(flow, (each) => options.traffic(each, random), random, own),
+      own,
+    );
   });
   const sources = lanes.flatMap((flows, lane) => {
     const course = courses[lane];

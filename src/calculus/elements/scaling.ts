@@ -72,12 +72,12 @@ export function scaledArrivals(arrivals: ArrivalModel, scalings: readonly Scalin
   };
 }
 
-/** The same for traffic inside a network. */
-export function scaledTerm(term: Term, scalings: readonly Scaling[]): Term {
+/** The same for traffic inside a network. `laterBytes` of its sigma stand for bursts that arise behind the elements. */
+export function scaledTerm(term: Term, scalings: readonly Scaling[], laterBytes = 0): Term {
   const at: Term['at'] = (theta) => {
     const before = thetaBefore(scalings, theta);
     const { sigma, rho } = term.at(before);
-    return { sigma: (sigma * before) / theta, rho: (rho * before) / theta };
+    return { sigma: laterBytes + ((sigma - laterBytes) * before) / theta, rho: (rho * before) / theta };
   };
   return scalings.length === 0 ? term : { ...term, at };
 }

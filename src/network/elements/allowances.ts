@@ -2,14 +2,15 @@
  * Turns what elements do to traffic into allowances on its MGF bound, so that the fluid calculus holds for it.
  *
  * A packetiser holds back less than one packet (Wang and Schmitt 2014, equation 2), and a busy period meets each
- * packetiser of a flow once. A window lets at most its size through in one feedback delay. A split before the first
+ * packetiser of a flow once. Each of the sources of a stream of bytes has one more, which cuts its packets.
+ * A window lets at most its size through in one feedback delay. A split before the first
  * server scales the arrivals; a later one is left to the method, which may safely take it to remove nothing.
  */
 import type { ArrivalModel } from '../../calculus/arrival-model.js';
 import { tokenBucketArrivals } from '../../calculus/arrivals/simple.js';
 import { scaledArrivals } from '../../calculus/elements/scaling.js';
 import type { Question, Refusal } from '../method.js';
-import { type Flow, hasElements } from '../model.js';
+import { type Flow, hasElements, type Server } from '../model.js';
 import { overload } from '../overload.js';
 import { maxPacketBytes } from './packets.js';
 import { scalingsAfter } from './splits.js';
@@ -40,9 +41,15 @@ export function packetiserCount({ influences }: Question, flow: Flow): number {
   return flow.packets ? flow.path.findLastIndex((server) => influences.get(server)?.includes(flow)) : 0;
 }
 
+/** The part of the flow's allowance that is for the packetisers behind this server and the later ones. */
+export function heldFrom(question: Question, flow: Flow, server: Server): number {
+  const count = packetiserCount(question, flow) - flow.path.indexOf(server);
+  return count > 0 ? count * maxPacketBytes(flow) : 0;
+}
+
 export function withPacketsAndFirstSplits(question: Question, flow: Flow, traffic: ArrivalModel): ArrivalModel {
   const packetBytes = maxPacketBytes(flow);
-  const whole = withAllowance(traffic, 'packetsPerSlot' in flow.arrivals ? 0 : packetBytes);
+  const whole = withAllowance(traffic, 'packetsPerSlot' in flow.arrivals ? 0 : flow.arrivals.count * packetBytes);
   const entering = scaledArrivals(whole, scalingsAfter(question, flow, 0));
   return withAllowance(entering, packetBytes < Infinity ? packetiserCount(question, flow) * packetBytes : 0);
 }

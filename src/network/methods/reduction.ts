@@ -5,6 +5,7 @@
 import { scaledTerm, type Scaling } from '../../calculus/elements/scaling.js';
 import { type HoelderSet, type Sum, sumOf } from '../../calculus/network/hoelder.js';
 import { departing, remembered, type SigmaRho, type Term, weighted } from '../../calculus/network/operations.js';
+import { heldFrom } from '../elements/allowances.js';
 import { scalingsAfter } from '../elements/splits.js';
 import type { Bound, Question } from '../method.js';
 import type { Flow, Server } from '../model.js';
@@ -67,7 +68,9 @@ export class Reduction {
       const split = whole.length === group.length ? [] : group.filter((flow) => !whole.includes(flow));
       return [
         ...together.map((part) => this.leaving(part, origin)),
-        ...split.map((flow) => scaledTerm(this.leaving([flow], origin), this.scalings(flow, origin))),
+        ...split.map((flow) =>
+          scaledTerm(this.leaving([flow], origin), this.scalings(flow, origin), heldFrom(this.question, flow, server)),
+        ),
       ];
     });
   }

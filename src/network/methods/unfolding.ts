@@ -89,11 +89,13 @@ export function unfold({ flows: own, path, influences }: Question, weigh: Weigh)
 /**
  * Neighbours on the path that carry the same random traffic need only one sum over time between them. The one that
  * leaves least stands for both, with both latencies. `extraBytes` is what the other's own traffic adds in its latency.
+ * Redrawn packet sizes give each server randomness of its own, so none is merged then.
  */
 export function merged(
   question: Question,
   onPath: readonly BusyPeriod[],
 ): { periods: BusyPeriod[]; extraBytes: number } {
+  if (question.flows.some(({ packets }) => packets?.redrawn)) return { periods: [...onPath], extraBytes: 0 };
   const random = ({ flows }: BusyPeriod): Flow[] => [...flows.keys()].filter(isRandom);
   const steadyRho = ({ flows }: BusyPeriod): number =>
     [...flows].reduce(

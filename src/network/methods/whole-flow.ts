@@ -57,6 +57,11 @@ function keptBound(question: Question, packetsPerSlot: number, meanBytes: number
   };
 }
 
+/**
+ * Other flows may stay for several hops, although the drawn sizes then decide where their work is done. If the busy
+ * periods give the flow W bytes of work, in which N packets end, exp(theta W) (1 - theta meanBytes)^N has a mean of one
+ * however W is spread over the servers. So only the sum W needs a bound, and `pmoo` has one on every sample path.
+ */
 function redrawnBound(question: Question, meanBytes: number, count: number): Bound | Refusal {
   const [flow] = question.flows;
   const traffic = question.traffic(flow);

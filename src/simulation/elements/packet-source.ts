@@ -17,18 +17,8 @@ export function packetSizes({ arrivals, packets }: Flow, random: Random): () => 
   return () => sizes[pick(random, shares)].size;
 }
 
-/** `traffic` draws from `random`, and `own` is for what no other flow may depend on. */
-export function parcelSource(flow: Flow, traffic: SlotTraffic, random: Random, own: Random): ParcelSource {
-  const { arrivals } = flow;
-  if (!flow.packets) return (onParcel) => onParcel(traffic());
-  if ('packetsPerSlot' in arrivals) {
-    const size = packetSizes(flow, random);
-    return (onParcel) => {
-      for (let left = random.poisson(arrivals.count * arrivals.packetsPerSlot); left > 0; left--) onParcel(size());
-    };
-  }
-  // A packet arrives with its last byte.
-  const size = packetSizes(flow, own);
+/** A packet arrives with its last byte. */
+function cutIntoPackets(traffic: SlotTraffic, size: () => number): ParcelSource {
   let [gathered, next] = [0, size()];
   return (onParcel) => {
     for (gathered += traffic(); gathered >= next; next = size()) {
@@ -38,6 +28,29 @@ export function parcelSource(flow: Flow, traffic: SlotTraffic, random: Random, o
   };
 }
 
+/** `trafficOf` draws from `random`, and `own` is for what no other flow may depend on. */
+export function parcelSource(
+  flow: Flow,
+  trafficOf: (flow: Flow) => SlotTraffic,
+  random: Random,
+  own: Random,
+): ParcelSource {
+  const { arrivals } = flow;
+  if (!flow.packets) {
+    const traffic = trafficOf(flow);
+    return (onParcel) => onParcel(traffic());
+  }
+  if ('packetsPerSlot' in arrivals) {
+    const size = packetSizes(flow, random);
+    return (onParcel) => {
+      for (let left = random.poisson(arrivals.count * arrivals.packetsPerSlot); left > 0; left--) onParcel(size());
+    };
+  }
+  const [single, size] = [{ ...flow, arrivals: { ...arrivals, count: 1 } }, packetSizes(flow, own)];
+  const sources = Array.from({ length: arrivals.count }, () => cutIntoPackets(trafficOf(single), size));
+  return (onParcel) => sources.forEach((source) => source(onParcel));
+}
+
 /** Roughly how many more random numbers one slot takes for the flow's elements. */
 export function elementDrawsPerSlot(flow: Flow, meanBytesPerSlot: number): number {
   const { arrivals, packets, splits = [], path } = flow;
@@ -45,5 +58,6 @@ export function elementDrawsPerSlot(flow: Flow, meanBytesPerSlot: number): numbe
   if (!packets) return units + (splits.length > 0 || flow.window ? 2 * path.length : 0);
   const meanSize = packets.sizes?.reduce((sum, { size, share }) => sum + size * share, 0) ?? Infinity;
   const count = 'packetsPerSlot' in arrivals ? arrivals.count * arrivals.packetsPerSlot : meanBytesPerSlot / meanSize;
-  return count * (2 * path.length + splits.length);
+  const furtherSources = 'packetsPerSlot' in arrivals ? 0 : arrivals.count - 1;
+  return count * (2 * path.length + splits.length) + 2 * furtherSources;
 }
