@@ -8,6 +8,7 @@ import type { SourceSnapshot } from './snapshot.js';
 const LEAST_STALE_MS = 5000;
 const STALE_SLOTS = 3;
 const REPEAT_LOG_MS = 300_000;
+const NEW_REASON_LOG_MS = 5000;
 /** These are given again for as long as their cause lasts, so they lapse. The others describe the source for good. */
 const PASSING_WARNINGS = ['late-polls', 'impossible-step', 'slow-counter', 'sampler-failed'];
 const LAPSE_MS = 900_000;
@@ -18,7 +19,7 @@ export class SourceHealth {
     number
   >;
   private readonly warnings = new Map<string, string>();
-  private readonly loggedAtMs = new Map<string, number>();
+  private readonly logged = new Map<string, { atMs: number; message: string }>();
   private staleMs = LEAST_STALE_MS;
   private readonly startedMs: number;
   private lastDataMs?: number;
@@ -50,7 +51,7 @@ export class SourceHealth {
   reported(): void {
     this.reportIsOld = false;
     for (const code of PASSING_WARNINGS) {
-      if (this.nowMs() - (this.loggedAtMs.get(code) ?? Infinity) > LAPSE_MS) this.warnings.delete(code);
+      if (this.nowMs() - (this.logged.get(code)?.atMs ?? Infinity) > LAPSE_MS) this.warnings.delete(code);
     }
   }
 
@@ -60,10 +61,12 @@ export class SourceHealth {
       return;
     }
     const { code, message } = event;
-    const isDue = this.nowMs() - (this.loggedAtMs.get(code) ?? -Infinity) > REPEAT_LOG_MS;
+    const last = this.logged.get(code);
+    const isNewReason = code === NO_DATA && message !== last?.message;
+    const isDue = !last || this.nowMs() - last.atMs > (isNewReason ? NEW_REASON_LOG_MS : REPEAT_LOG_MS);
     if (isDue || !this.warnings.has(code)) {
       this.logger.warn({ code }, message);
-      this.loggedAtMs.set(code, this.nowMs());
+      this.logged.set(code, { atMs: this.nowMs(), message });
     }
     this.warnings.set(code, message);
     this.suspect = message;

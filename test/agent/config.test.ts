@@ -12,7 +12,8 @@ function read(text, options) {
 }
 
 it.each(readdirSync(join(ROOT, 'config')).filter((name) => name.endsWith('.yaml')))('reads config/%s', (name) => {
-  expect(readConfig(join(ROOT, 'config', name)).links.length).toBeGreaterThan(0);
+  const { links, paths } = readConfig(join(ROOT, 'config', name));
+  expect(links.length + paths.length).toBeGreaterThan(0);
 });
 
 it("lets a link's settings win over the defaults", () => {

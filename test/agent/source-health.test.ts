@@ -36,6 +36,8 @@ it('gives the reason for a silence, logs it once, and forgets it when data comes
   for (; clock.ms < 9000; clock.ms += 500) health.observe({ kind: 'warning', code: 'no-data', message: 'it is gone' });
   expect(health.snapshot()).toMatchObject({ state: 'stale', problem: 'it is gone' });
   expect(logger.warn).toHaveBeenCalledTimes(1);
+  health.observe({ kind: 'warning', code: 'no-data', message: 'it is slow' });
+  expect(logger.warn).toHaveBeenLastCalledWith({ code: 'no-data' }, 'it is slow');
   health.dataArrived();
   expect(health.snapshot().warnings).toEqual([]);
 });

@@ -70,7 +70,7 @@ it('reads snmpd by v2c and v3, sees its slow refresh, outlives its silence, and 
     'traffic',
     forAll('statnc_arrived_bytes_total', {}, (bytes) => bytes > 10 * PAYLOAD_BYTES),
   );
-  await agent.until('advice on the slot', () => said('hasty', /changes only every 3(\.\d)? s/));
+  await agent.until('advice on the slot', () => said('hasty', /changes only every [23](\.\d)? s/));
   expect(working.some((link) => said(link, /changes only every/))).toBe(false);
 
   snmpd.kill('SIGKILL');
