@@ -31,6 +31,8 @@ export interface MeasuredFlow {
 export interface Estimate extends MeasuredFlow {
   /** One of the flow's `count` sources; absent unless the status is `ok`. */
   readonly source?: ArrivalModel;
+  /** The length of its trace. */
+  readonly slots?: number;
   readonly notes: readonly Note[];
 }
 
@@ -73,7 +75,8 @@ function fromTrace(
   const notes = notesOn(recording);
   if (meanOf(recording.slots.bytes) === 0) notes.push({ code: 'idle-link', message: 'its trace holds no traffic' });
   if (fit.status !== 'ok') return { ...fit, notes };
-  return { status: 'ok', basis: fit.basis, model: fit.model, alpha: request.alpha, source: fit.arrivals, notes };
+  const slots = recording.slots.bytes.length;
+  return { status: 'ok', basis: fit.basis, model: fit.model, alpha: request.alpha, source: fit.arrivals, slots, notes };
 }
 
 /** Each trace gets `alphaEach`. A live link's alpha was chosen by its agent. */

@@ -6,13 +6,20 @@ import { assess, inputsOf, type NetworkOptions } from '../assessment.js';
 import { withFlows } from '../edit.js';
 import type { NetworkModel } from '../model.js';
 import { aggregatesOf, flowsNamed } from '../topology.js';
-import { areUsable, meets, summaryOf, withCount } from './model-plans.js';
+import { areUsable, hasTraces, meets, summaryOf, withCount } from './model-plans.js';
 import type { Plan, RegionPoint } from './plan.js';
 import { largestCount } from './searches.js';
 
 const MOST_STEPS = 20;
 
-type Admits = (counts: readonly [number, number]) => boolean;
+/** With `refits`, the traces are estimated at the load of these counts, as `statnc network` would. */
+type Admits = (counts: readonly [number, number], refits: boolean) => boolean;
+
+/** Refitting is slow, so it only confirms an answer, and takes over the search if that fails. */
+function mostAdmitted(admits: (count: number, refits: boolean) => boolean): number {
+  const most = largestCount((count) => admits(count, false), MAX_COUNT);
+  return most === 0 || admits(most, true) ? most : largestCount((count) => admits(count, true), most - 1);
+}
 
 /** `delaysNs` are the two flows' targets. Under priority, the flow with the shorter one is served first. */
 export function planRegion(model: NetworkModel, options: NetworkOptions, delaysNs: readonly [number, number]): Plan {
@@ -37,22 +44,27 @@ export function planRegion(model: NetworkModel, options: NetworkOptions, delaysN
   const summary = summaryOf(resultOf(smallest, options, inputs, assess(smallest, options, inputs)));
   if (!areUsable(inputs)) return summary;
 
+  const used = [inputs];
   /** Each group of flows, less those with no sources, must meet the shortest target in it. */
   const admitsIn =
     (scheduled: NetworkModel, groups: readonly (readonly number[])[]): Admits =>
-    (counts) => {
+    (counts, refits) => {
       const counted = names.reduce((changed, name, i) => withCount(changed, name, counts[i]), scheduled);
       const present = { ...counted, flows: counted.flows.filter((flow) => flow.arrivals.count > 0) };
       return groups.every((group) => {
         const active = group.filter((i) => counts[i] > 0);
         const target = { delayNs: Math.min(...active.map((i) => delaysNs[i])) };
-        return (
-          active.length === 0 || meets(present, { ...options, flows: active.map((i) => names[i]) }, inputs, target)
-        );
+        if (active.length === 0) return true;
+        const asked = { ...options, flows: active.map((i) => names[i]) };
+        if (!refits || !hasTraces(inputs)) return meets(present, asked, inputs, target);
+        const refitted = inputsOf(present, asked);
+        const isMet = meets(present, asked, refitted, target);
+        if (isMet) used.push(refitted);
+        return isMet;
       });
     };
   const schedulers = [admitsIn(fifo, [[0, 1]]), admitsIn(priority, [[0], [1]])];
-  const most = Math.max(...schedulers.map((admits) => largestCount((count) => admits([count, 0]), MAX_COUNT)));
+  const most = Math.max(...schedulers.map((admits) => mostAdmitted((count, refits) => admits([count, 0], refits))));
   const steps = Math.min(most, MOST_STEPS);
   // One source of the first flow is a point of its own: under FIFO it brings its target to all the others.
   const firsts = new Set([
@@ -61,11 +73,13 @@ export function planRegion(model: NetworkModel, options: NetworkOptions, delaysN
     ...Array.from({ length: steps }, (_, i) => Math.round((most * (i + 1)) / steps)),
   ]);
   const region = [...firsts].map((first): RegionPoint => {
-    const [secondUnderFifo, secondUnderPriority] = schedulers.map((admits) =>
-      admits([first, 0]) ? largestCount((count) => admits([first, count]), MAX_COUNT) : undefined,
-    );
+    const [secondUnderFifo, secondUnderPriority] = schedulers.map((admits) => {
+      const second = mostAdmitted((count, refits) => admits([first, count], refits));
+      return second > 0 || admits([first, 0], true) ? second : undefined;
+    });
     return { first, secondUnderFifo, secondUnderPriority };
   });
-  const basis = inputs.estimates.every((each) => each.basis === 'certified') ? 'certified' : 'calibrated';
-  return { ...summary, status: 'ok', reason: undefined, basis: summary.basis ?? basis, servedFirst, region };
+  const isCertified = used.every(({ estimates }) => estimates.every((each) => each.basis === 'certified'));
+  const basis = isCertified && !inputs.hasCapturedSizes ? 'certified' : 'calibrated';
+  return { ...summary, status: 'ok', reason: undefined, basis, servedFirst, region };
 }

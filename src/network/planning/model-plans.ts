@@ -15,6 +15,8 @@ import { aggregatesOf, flowsNamed } from '../topology.js';
 import type { Plan, Target } from './plan.js';
 import { largestCount, leastRate } from './searches.js';
 
+const MOST_SEARCHES = 5;
+
 /** Whether a method applies can hang on the very value that is tried, so that is a miss and no error. */
 function attempt(model: NetworkModel, options: NetworkOptions, inputs: Inputs): Assessment | NoBounds {
   try {
@@ -39,6 +41,8 @@ export function areUsable({ estimates, alpha, epsilon }: Inputs): boolean {
   return alpha < epsilon && estimates.every(({ status }) => status === 'ok');
 }
 
+export const hasTraces = ({ estimates }: Inputs): boolean => estimates.some(({ slots }) => slots !== undefined);
+
 export function withCount(model: NetworkModel, name: string, count: number): NetworkModel {
   return withFlows(model, (flow) => (flow.name === name ? { ...flow, arrivals: { ...flow.arrivals, count } } : flow));
 }
@@ -55,28 +59,39 @@ interface Found {
   readonly bestCase?: string;
 }
 
-/** Which estimator suits a trace depends on its load, so a search with traces is run again from its first answer. */
-function planWith(model: NetworkModel, options: NetworkOptions, search: (inputs: Inputs) => Found): Plan {
-  let inputs = inputsOf(model, options);
-  if (!areUsable(inputs)) return summaryOf(resultOf(model, options, inputs, assess(model, options, inputs)));
-  let found = search(inputs);
-  if (inputs.alphaEach > 0 && !found.bestCase) {
-    const refitted = inputsOf(found.model, options);
-    const again = areUsable(refitted) ? search(refitted) : undefined;
-    if (again && !again.bestCase) [inputs, found] = [refitted, again];
-  }
+function planOf(found: Found, options: NetworkOptions, inputs: Inputs): Plan {
   const result = resultOf(found.model, options, inputs, assess(found.model, options, inputs));
-  if (found.bestCase) {
-    const figures = `${formatSeconds(result.delaySeconds, 'up')} and ${formatBytes(result.backlogBytes, 'up')}`;
-    const reason = result.reason ?? `the target is out of reach: even ${found.bestCase}, the bounds are ${figures}`;
-    return { ...summaryOf(result), reason, ...found.answer };
+  if (!areUsable(inputs)) return summaryOf(result);
+  const { backlogBytes, delaySeconds } = result;
+  if (!found.bestCase) return { ...summaryOf(result), ...found.answer, backlogBytes, delaySeconds };
+  const figures = `${formatSeconds(delaySeconds, 'up')} and ${formatBytes(backlogBytes, 'up')}`;
+  const reason = result.reason ?? `the target is out of reach: even ${found.bestCase}, the bounds are ${figures}`;
+  return { ...summaryOf(result), reason, ...found.answer };
+}
+
+/**
+ * Which estimator suits a trace depends on its load. So an answer stands only if it meets the target with the estimates
+ * that its own model gets, and the search is run again with those.
+ */
+function planWith(
+  model: NetworkModel,
+  options: NetworkOptions,
+  target: Target,
+  search: (inputs: Inputs) => Found,
+): Plan {
+  let inputs = inputsOf(model, options);
+  if (!areUsable(inputs)) return planOf({ answer: {}, model }, options, inputs);
+  let confirmed: Plan | undefined;
+  for (let round = 0; round < MOST_SEARCHES; round++) {
+    const found = search(inputs);
+    if (found.bestCase || !hasTraces(inputs)) return confirmed ?? planOf(found, options, inputs);
+    inputs = inputsOf(found.model, options);
+    if (!areUsable(inputs)) return confirmed ?? planOf(found, options, inputs);
+    if (meets(found.model, options, inputs, target)) confirmed = planOf(found, options, inputs);
+    if (confirmed && round > 0) return confirmed;
   }
-  return {
-    ...summaryOf(result),
-    ...found.answer,
-    backlogBytes: result.backlogBytes,
-    delaySeconds: result.delaySeconds,
-  };
+  const reason = 'each answer changes the model that suits the traces, and then misses the target; name an estimator';
+  return { status: 'insufficient-data', reason, epsilon: inputs.epsilon, notes: [] };
 }
 
 /** The servers named get one rate; by default, all those on the flows' paths. */
@@ -93,7 +108,7 @@ export function planRate(
   const atRate = (rateBytesPerSlot: number): NetworkModel =>
     withServers(model, (server) => (servers.includes(server.name) ? { ...server, rateBytesPerSlot } : server));
   const guess = onPaths[0].rateBytesPerSlot;
-  return planWith(model, options, (inputs) => {
+  return planWith(model, options, target, (inputs) => {
     const keepsUp = (changed: NetworkModel): boolean =>
       aggregatesOf(flowsNamed(changed, options.flows)).every((flows) => !overload(questionOf(changed, flows, inputs)));
     const floor = leastWhere((rate) => keepsUp(atRate(rate)), guess);
@@ -124,7 +139,7 @@ function onlyFlow({ flows }: NetworkOptions, what: string): string {
 /** The largest `count` of the flow. */
 export function planFlows(model: NetworkModel, options: NetworkOptions, target: Target): Plan {
   const name = onlyFlow(options, 'the number of sources');
-  return planWith(model, options, (inputs) => {
+  return planWith(model, options, target, (inputs) => {
     const count = largestCount((each) => meets(withCount(model, name, each), options, inputs, target), MAX_COUNT);
     const bestCase = count === 0 ? 'with one source' : undefined;
     return { answer: { admittedFlows: count }, model: withCount(model, name, Math.max(1, count)), bestCase };
@@ -133,10 +148,13 @@ export function planFlows(model: NetworkModel, options: NetworkOptions, target: 
 
 export function planWindow(model: NetworkModel, options: NetworkOptions, target: Target): Plan {
   const name = onlyFlow(options, 'a window');
-  return planWith(model, options, (inputs) => {
+  const plan = planWith(model, options, target, (inputs) => {
     const bytes = leastWindowBytes(model, name, (changed) => meets(changed, options, inputs, target));
     const bestCase = bytes < Infinity ? undefined : 'with no limit on the window';
     const changed = withWindow(model, name, Math.min(bytes, UNLIMITED_BYTES));
     return { answer: { requiredWindowBytes: bytes }, model: changed, bestCase };
   });
+  if (plan.requiredWindowBytes !== 1) return plan;
+  const message = 'any window will do in this model; if acknowledgements take time, give the window a feedbackDelay';
+  return { ...plan, notes: [...plan.notes, { code: 'any-window', message }] };
 }

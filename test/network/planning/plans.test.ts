@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { linkSettings } from '../../../src/forecast/settings.js';
-import { planBuffer, planFlows, planRate } from '../../../src/network/planning/model-plans.js';
+import { planRegion } from '../../../src/network/planning/admission-region.js';
+import { planBuffer, planFlows, planRate, planWindow } from '../../../src/network/planning/model-plans.js';
 import { largestCount, leastRate } from '../../../src/network/planning/searches.js';
 import { planTraceBuffer, planTraceFlows, planTraceRate } from '../../../src/network/planning/trace-plans.js';
 import { Random } from '../../../src/simulation/random.js';
@@ -44,6 +45,12 @@ describe('plans on a model', () => {
       reason: expect.stringContaining('the target is out of reach'),
     });
     expect(() => planRate(tandem(1, 1), options, { delayNs: 1e6 }, ['c'])).toThrow('has no server "c"');
+  });
+
+  test('a loop without delay needs no window to speak of, and the plan says so', () => {
+    const main = { path: ['a'], arrivals: exponential(500), window: { size: '64kB', feedbackDelay: '0ms' } };
+    const plan = planWindow(modelOf({ a: 2000 }, { main }), options, { delayNs: 10e6 });
+    expect(plan).toMatchObject({ requiredWindowBytes: 1, notes: [{ code: 'any-window' }] });
   });
 
   test('one more source than is admitted misses the target', () => {
@@ -112,4 +119,47 @@ test('the searches find their edges', () => {
   ]);
   expect(leastRate((rate) => rate >= 30 && rate <= 50, 10)).toBeCloseTo(30, 1);
   expect(leastRate(() => false, 10)).toBe(Infinity);
+});
+
+describe('plans on a model with traces agree with the bounds at their answers', () => {
+  // One busy stretch passes the checks at a low load, and at a high one builds a queue that refutes the model.
+  const draw = exponentialTraffic(new Random(3), 1000);
+  const bytes = Float64Array.from({ length: 30_000 }, (_, slot) => draw() * (slot > 9000 && slot < 9150 ? 1.8 : 1));
+  const recording = { slotNs: 1e6, slots: { bytes, classBytes: [] }, counters: {}, warnings: [] };
+  const observations = new Map([['main', { origin: '-', recording }]]);
+  const link = (rate, estimator, count = 1, others = 0) =>
+    modelOf(
+      { a: rate },
+      {
+        main: { path: ['a'], arrivals: { trace: '-', estimator, count } },
+        ...(others && { other: { path: ['a'], arrivals: exponential(1000, others) } }),
+      },
+    );
+
+  const planFor = (estimator) => planRate(link(3000, estimator), { flows: ['main'], observations }, { delayNs: 40e6 });
+
+  test('for a rate', () => {
+    const { requiredRateBytesPerSecond, basis } = planFor('auto');
+    const there = boundOf(link(requiredRateBytesPerSecond / 1000, 'auto'), { observations });
+    expect(there.basis).toBe(basis);
+    expect(there.delaySeconds).toBeLessThanOrEqual(0.04);
+  });
+
+  test('for a rate at which the model is rejected', () => {
+    expect(boundOf(link(3000, 'exponential'), { observations }).basis).toBe('certified');
+    expect(planFor('exponential').status).toBe('model-rejected');
+    expect(planFor('exponential').requiredRateBytesPerSecond).toBeUndefined();
+  });
+
+  test('for a region', () => {
+    const options = { flows: ['main', 'other'], observations };
+    const { region } = planRegion(link(5000, 'exponential', 1, 1), options, [10e6, 10e6]);
+    const points = region.filter(({ first, secondUnderFifo }) => first > 0 && secondUnderFifo > 0);
+    expect(points.length).toBeGreaterThan(0);
+    for (const { first, secondUnderFifo } of points) {
+      expect(boundOf(link(5000, 'exponential', first, secondUnderFifo), options).delaySeconds).toBeLessThanOrEqual(
+        0.01,
+      );
+    }
+  });
 });
