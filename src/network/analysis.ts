@@ -2,9 +2,12 @@
 import type { Basis, Note, Status } from '../forecast/report.js';
 import { NS_PER_SECOND } from '../support/units.js';
 import { assess, type Assessment, type Inputs, inputsOf, type NetworkOptions, type NoBounds } from './assessment.js';
-import type { Least, Quantity } from './bounds.js';
+import { type Least, overloadOf, type Quantity } from './bounds.js';
+import { withFlows } from './edit.js';
 import { type MeasuredFlow, withSharedOrigins } from './estimates.js';
 import type { NetworkModel } from './model.js';
+import { notesOn } from './notes.js';
+import { flowsThatMatter } from './observe.js';
 
 /** One method's bounds, or why it does not apply. */
 export interface MethodResult {
@@ -34,16 +37,13 @@ export interface NetworkResult {
   readonly notes: readonly Note[];
 }
 
-function notesOn(model: NetworkModel, { estimates }: Inputs): Note[] {
-  const notes = estimates.flatMap(({ flow, notes }) =>
-    notes.map(({ code, message }) => ({ code, message: `flow "${flow}": ${message}` })),
-  );
-  const measured = model.flows.filter((flow) => estimates.some((estimate) => estimate.flow === flow.name));
-  if (new Set(measured.map((flow) => flow.dependenceGroup)).size > 1) {
-    const message = 'measured flows count as independent; list those that share packets or causes under `dependent`';
-    notes.push({ code: 'assumed-independent', message });
+function causeOfNoBound(model: NetworkModel, names: readonly string[], inputs: Inputs): string {
+  const unsplit = withFlows(model, (flow) => (names.includes(flow.name) ? { ...flow, splits: undefined } : flow));
+  const overloaded = flowsThatMatter(model, names).length > names.length && overloadOf(unsplit, names, inputs);
+  if (overloaded) {
+    return `; what other flows carry past a split is bounded as if that split removed nothing, and then ${overloaded}`;
   }
-  return notes;
+  return inputs.alpha > 0 ? '; at this confidence, the data cannot rule out an overload' : '';
 }
 
 export function resultOf(
@@ -61,7 +61,7 @@ export function resultOf(
   const none = {
     ...{ method, delayMethod: method, epsilon, alpha: inputs.alpha, backlogBytes: Infinity, delaySeconds: Infinity },
     ...{ marginBytes: 0, marginSeconds: 0, methods: [], measured },
-    notes: notesOn(withSharedOrigins(model, observations), inputs),
+    notes: notesOn(withSharedOrigins(model, observations), options.flows, inputs),
   };
   if (assessment.status !== 'ok') return { ...assessment, ...none };
 
@@ -72,10 +72,9 @@ export function resultOf(
     return { method, backlogBytes, delaySeconds: seconds(delaySlots) };
   });
   if (backlog.value === Infinity && delay.value === Infinity) {
-    const cause = inputs.alpha > 0 ? '; at this confidence, the data cannot rule out an overload' : '';
     return {
       status: 'insufficient-data',
-      reason: `no method that was tried has a finite bound${cause}`,
+      reason: `no method that was tried has a finite bound${causeOfNoBound(model, options.flows, inputs)}`,
       ...none,
       methods,
     };

@@ -5,6 +5,7 @@ import type { Bound, Method, Question, Refusal } from './method.js';
 import { FLUID_METHODS } from './methods/fluid.js';
 import { partialIndependence } from './methods/partial-independence.js';
 import { commuting, fifoLeftover, normalised, packetScaling } from './methods/scaling.js';
+import { windowShared } from './methods/shared-loop.js';
 import { tailBounds } from './methods/tail-bounds.js';
 import { packetised, unsplit } from './methods/whole-flow.js';
 import { WINDOW_METHODS } from './methods/windows.js';
@@ -47,6 +48,7 @@ const METHODS: readonly Method[] = [
   ...[...FLUID_METHODS, tailBounds].map(fluidOnly),
   ...[packetised, partialIndependence, commuting, fifoLeftover, packetScaling, normalised, unsplit].map(allowing),
   ...WINDOW_METHODS.map(allowing),
+  windowShared,
 ];
 
 export const NETWORK_METHOD_NAMES: readonly string[] = ['best', ...METHODS.map((method) => method.name)];

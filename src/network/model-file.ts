@@ -55,6 +55,11 @@ function dependenceGroups(file: ModelFile, complain: Complain): Map<string, numb
   file.dependent.forEach((list, index) => {
     const unknown = list.find((flow) => !groups.has(flow));
     if (unknown !== undefined) return complain(['dependent', index], `there is no flow "${unknown}" under flows`);
+    const repeated = list.find((flow, position) => list.indexOf(flow) < position);
+    if (repeated !== undefined) {
+      const advice = "a flow's count sources are always independent, so write those that are not as separate flows";
+      return complain(['dependent', index], `flow "${repeated}" is listed twice; ${advice}`);
+    }
     const merged = new Set(list.map((flow) => groups.get(flow) ?? 0));
     const least = Math.min(...merged);
     for (const [flow, group] of groups) if (merged.has(group)) groups.set(flow, least);
@@ -69,7 +74,9 @@ function serversOf(file: ModelFile, complain: Complain): Map<string, Server> {
     if (latencySlots > MAX_LATENCY_SLOTS) {
       complain(['servers', name, 'latency'], `may be at most ${MAX_LATENCY_SLOTS} slots; lengthen the slot`);
     }
-    servers.set(name, { name, rateBytesPerSlot: (rate * file.slot) / NS_PER_SECOND, latencySlots });
+    const isShort = latencySlots * file.slot > 2 * latency;
+    const rateBytesPerSlot = (rate * file.slot) / NS_PER_SECOND;
+    servers.set(name, { name, rateBytesPerSlot, latencySlots, ...(isShort && { shortLatencyNs: latency }) });
   }
   return servers;
 }

@@ -6,6 +6,8 @@ export interface Server {
   readonly rateBytesPerSlot: number;
   /** Rounded up to whole slots. */
   readonly latencySlots: number;
+  /** The latency in the file, if rounding has more than doubled it. */
+  readonly shortLatencyNs?: number;
 }
 
 /** A place on a path where part of the flow is lost or takes another route. Each flow has its own decisions. */

@@ -144,3 +144,15 @@ test('both sample-path bounds cover the largest backlog of a span', () => {
   expect(largest.filter((bytes) => bytes > samplePath.backlogBytes).length).toBeLessThanOrEqual(4);
   expect(largest.filter((bytes) => bytes > 0).length).toBeGreaterThan(4);
 });
+
+test('a latency that rounding more than doubles gets a note', () => {
+  const notesWith = (latency) =>
+    boundOf(modelOf({ a: { rate: '2MB/s', latency } }, { main: { path: ['a'], arrivals: exponential(1000) } })).notes;
+  expect(notesWith('50us')).toMatchObject([{ code: 'latency-rounded', message: expect.stringContaining('"a"') }]);
+  for (const latency of ['0s', '0.9ms', '1.1ms']) expect(notesWith(latency)).toEqual([]);
+});
+
+test('a flow cannot depend on itself', () => {
+  const flows = { main: { path: ['a'], arrivals: exponential(10, 20) } };
+  expect(() => modelOf({ a: 1000 }, flows, { dependent: [['main', 'main']] })).toThrow(/listed twice.*separate flows/);
+});

@@ -53,6 +53,12 @@ describe('flows from traces', () => {
     expect((result.delaySeconds - result.marginSeconds) * 1000).toBeGreaterThan(replay.delaySlots(1e-3));
   });
 
+  test('an epsilon that a calibrated trace is too short for gets a note', async () => {
+    const { model, observations, notes } = await measured({ main: { trace: bursty } });
+    expect(notes).toEqual([]);
+    expect(boundOf(model, { observations, epsilon: 1e-9 }).notes).toMatchObject([{ code: 'epsilon-unsupported' }]);
+  });
+
   test('a rejected model is reported, and gives no bound', async () => {
     const result = await measured({ main: exponential(1000), other: { trace: bursty, estimator: 'exponential' } });
     expect(result).toMatchObject({ status: 'model-rejected', backlogBytes: Infinity, delaySeconds: Infinity });

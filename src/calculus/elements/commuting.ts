@@ -19,13 +19,18 @@ export interface ScaledPath {
     /** The elements behind the server. */
     readonly scalings: readonly Scaling[];
   }[];
+  /**
+   * Other traffic that stays on the path from hop `first` to hop `last`. Its work at those servers adds up to no more
+   * than it brought, so it counts once, at the largest of their thetas.
+   */
+  readonly companions?: readonly { readonly first: number; readonly last: number; traffic(theta: number): SigmaRho }[];
   /** The largest packet, which is what each server but the last may hold back; zero for a fluid. */
   readonly packetBytes: number;
 }
 
 /** The first `hopCount` servers as a tandem for the entering flow, where the last of them is taken at `lastTheta`. */
 export function scaledTandem(
-  { arrivals, hops, packetBytes }: ScaledPath,
+  { arrivals, hops, companions = [], packetBytes }: ScaledPath,
   hopCount: number,
   lastTheta: number,
 ): { tandem: Tandem; enteringTheta: number } {
@@ -41,5 +46,11 @@ export function scaledTandem(
     crossRho.push(weight * cross.rho);
     return { rateBytesPerSlot: weight * server.rateBytesPerSlot, latencySlots: server.latencySlots };
   });
+  for (const companion of companions.filter(({ first }) => first < hopCount)) {
+    const last = Math.min(companion.last, hopCount - 1);
+    const [traffic, weight] = [companion.traffic(thetas[last]), thetas[last] / enteringTheta];
+    sigma += weight * traffic.sigma;
+    for (let hop = companion.first; hop <= last; hop++) crossRho[hop] += weight * traffic.rho;
+  }
   return { tandem: { servers, crossRho, rho: entering.rho, sigma }, enteringTheta };
 }

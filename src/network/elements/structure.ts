@@ -35,6 +35,10 @@ export function returningTraffic({ path, influences }: Question): Refusal | unde
 export function boundsMultiply({ arrivals, splits }: Flow): boolean {
   if (splits?.some(({ serversBefore, correlation }) => serversBefore === 0 && correlation < 0)) return false;
   if (arrivals.model === 'on-off') return arrivals.stayOn + arrivals.stayOff >= 1;
+  if (arrivals.model === 'markov') {
+    const { transitions } = arrivals;
+    return transitions.length === 2 && transitions[0][0] + transitions[1][1] >= 1;
+  }
   return ['constant', 'exponential', 'poisson', 'compound-poisson', 'token-bucket'].includes(arrivals.model);
 }
 

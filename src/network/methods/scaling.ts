@@ -1,4 +1,5 @@
 /** Paths with splits (Wang, Ciucu and Schmitt 2012; Wang and Schmitt 2014). */
+import { isDeepStrictEqual } from 'node:util';
 import { poissonArrivals } from '../../calculus/arrivals/simple.js';
 import { type ScaledPath, scaledTandem } from '../../calculus/elements/commuting.js';
 import { fifoLeftoverDelaySlots } from '../../calculus/elements/fifo-leftover.js';
@@ -8,22 +9,57 @@ import { tandemBacklogBytes, tandemDelaySlots, wholeSlots } from '../../calculus
 import { withPacketsAndFirstSplits, withTraffic } from '../elements/allowances.js';
 import { maxPacketBytes } from '../elements/packets.js';
 import { scalingsAfter } from '../elements/splits.js';
-import { boundsMultiply } from '../elements/structure.js';
+import { boundsMultiply, crossFlows } from '../elements/structure.js';
 import type { Bound, Method, Question, Refusal } from '../method.js';
+import type { Flow } from '../model.js';
 import { overload } from '../overload.js';
+import { serverBefore } from '../topology.js';
 import { overReductions, type Reduction, totalOf } from './reduction.js';
-import { firstTheta, SEARCH_EFFORT } from './shared.js';
+import { firstTheta, leastOf, SEARCH_EFFORT } from './shared.js';
 
 interface ReducedPath extends ScaledPath {
   readonly size: number;
   readonly firstTheta: number;
 }
 
-function reducedPath(question: Question, reduction: Reduction): ReducedPath {
+/** Other flows that are paid for once, from the hop `first` to the later hop `last`. */
+interface Run {
+  readonly first: number;
+  readonly last: number;
+  readonly flows: Flow[];
+}
+
+/** The other flows that follow the path, as far as `continuesAt` lets a run go on into a hop. */
+function runsOf(question: Question, continuesAt: (hop: number) => boolean): Run[] {
+  const { path } = question;
+  const follows = (flow: Flow, hop: number): boolean =>
+    hop > 0 && hop < path.length && continuesAt(hop) && serverBefore(flow, path[hop]) === path[hop - 1];
+  const runs: Run[] = [];
+  crossFlows(question).forEach((flows, first) => {
+    for (const flow of flows.filter((each) => !follows(each, first) && follows(each, first + 1))) {
+      let last = first + 1;
+      while (follows(flow, last + 1)) last++;
+      const same = runs.find((run) => run.first === first && run.last === last);
+      if (same) same.flows.push(flow);
+      else runs.push({ first, last, flows: [flow] });
+    }
+  });
+  return runs;
+}
+
+function reducedPath(question: Question, reduction: Reduction, runs: readonly Run[] = []): ReducedPath {
   const { flows, path } = question;
+  const isInRun = (flow: Flow, hop: number): boolean =>
+    runs.some((run) => run.first <= hop && hop <= run.last && run.flows.includes(flow));
   const parts = [
     reduction.arriving(flows, path[0]),
-    ...path.map((server) => reduction.arriving(reduction.others(flows, server), server)),
+    ...path.map((server, hop) =>
+      reduction.arriving(
+        reduction.others(flows, server).filter((flow) => !isInRun(flow, hop)),
+        server,
+      ),
+    ),
+    ...runs.map((run) => reduction.arriving(run.flows, path[run.first])),
   ];
   const { factors, scaleBytes } = reduction.sum(parts.flat());
   let start = 0;
@@ -35,15 +71,16 @@ function reducedPath(question: Question, reduction: Reduction): ReducedPath {
       cross: cross[hop],
       scalings: scalingsAfter(question, flows[0], hop + 1),
     })),
+    companions: runs.map(({ first, last }, i) => ({ first, last, traffic: cross[path.length + i] })),
     packetBytes: maxPacketBytes(flows[0]),
     size: sizeOf(parts.flat()),
     firstTheta: Math.min(firstTheta(question), 1 / scaleBytes),
   };
 }
 
-function commutingBound(question: Question): Bound {
+function boundWithRuns(question: Question, runs: readonly Run[]): Bound {
   return overReductions(question, (reduction) => {
-    const path = reducedPath(question, reduction);
+    const path = reducedPath(question, reduction, runs);
     const least = (bound: (theta: number) => number): number =>
       leastOverParameters(bound, path.firstTheta, reduction.sets, SEARCH_EFFORT / path.size);
     const count = path.hops.length;
@@ -72,6 +109,17 @@ function commutingBound(question: Question): Bound {
     };
     return { bound, size: path.size };
   });
+}
+
+/**
+ * Other flows that follow the path are paid for at each server, once between two splits, or once in all. Only the last
+ * two ways spare the bound on their output, in which the flow counts as if its splits removed nothing.
+ */
+function commutingBound(question: Question): Bound {
+  const isUnsplit = (hop: number): boolean => !question.flows[0].splits?.some((split) => split.serversBefore === hop);
+  const ways = [() => false, isUnsplit, () => true].map((continuesAt) => runsOf(question, continuesAt));
+  const distinct = ways.filter((runs, i) => i === 0 || !isDeepStrictEqual(runs, ways[i - 1]));
+  return leastOf(distinct.map((runs) => boundWithRuns(question, runs)));
 }
 
 const splitsBytes = ({ flows: [flow] }: Question): boolean => Boolean(flow.splits && !flow.packets);

@@ -26,17 +26,14 @@ type WindowBound = (question: Question, window: Window) => Bound | Refusal;
 export function loopAsNetwork(question: Question, window: Window): Question | Refusal {
   const returning = returningTraffic(question);
   if (returning) return returning;
-  const {
-    path,
-    flows: [own],
-  } = question;
+  const { path, flows: own } = question;
   const cross = new Set(crossFlows(question).flat());
   const packetised = [...cross].find(
     (flow) => flow.packets && flow.path.filter((each) => path.includes(each)).length > 1,
   );
   if (packetised) return { reason: `flow "${packetised.name}" is forwarded in packets inside the loop` };
-  const loop = { name: `the loop of ${own.name}`, ...loopAsServer(window, path) };
-  const mean = [own, ...cross].reduce((sum, flow) => sum + question.traffic(flow).meanBytesPerSlot, 0);
+  const loop = { name: `the loop of ${own[0].name}`, ...loopAsServer(window, path) };
+  const mean = [...own, ...cross].reduce((sum, flow) => sum + question.traffic(flow).meanBytesPerSlot, 0);
   if (mean >= loop.rateBytesPerSlot) {
     return { reason: 'all the traffic of the loop together is too much for its window or its slowest server' };
   }
@@ -47,7 +44,7 @@ export function loopAsNetwork(question: Question, window: Window): Question | Re
   });
 }
 
-const subadditiveBound: WindowBound = (question, window) => {
+export const subadditiveBound: WindowBound = (question, window) => {
   const plain = loopAsNetwork(question, window);
   return 'reason' in plain ? plain : fluidBound(plain);
 };

@@ -92,6 +92,13 @@ describe('the fluid methods', () => {
   });
 });
 
+it('says why heavy traffic beside a split leaves no finite bound', () => {
+  const spec = tandem([2000, 1400, 1100], { path: ['s0', 'split', 's1', 'split', 's2'], arrivals: exponential(1000) });
+  spec.flows.other = { path: ['s0', 's1', 's2'], arrivals: exponential(800) };
+  const { reason } = bound({ ...spec, splits: { split: { keep: 0.4, unit: '300B' } } });
+  expect(reason).toMatch(/as if that split removed nothing, and then server "s1" is overloaded/);
+});
+
 describe('combinations that no theorem covers', () => {
   const unbounded = { arrivals: exponentialPackets(500), packets: {} };
   const detour = (main) => {
@@ -102,9 +109,9 @@ describe('combinations that no theorem covers', () => {
   it.each([
     [
       /flow "other" sends through a window without a feedbackDelay/,
-      network({}, { window: { ...WINDOW, feedbackDelay: '0ms' } }),
+      network({ path: ['s1'] }, { window: { ...WINDOW, feedbackDelay: '0ms' } }),
     ],
-    [/flow "other" is only known to send at most its window/, network({}, { window: WINDOW })],
+    [/flow "other" is only known to send at most its window/, network({ path: ['s1'] }, { window: WINDOW })],
     [/flow "other" behind its first server: its packets have no largest size/, network({}, unbounded)],
     [/packets without a largest size where flow "other" leaves the path/, detour(unbounded)],
     [/a loop where flow "other" leaves the path after "s0"/, detour({ window: WINDOW })],

@@ -92,3 +92,43 @@ describe('elements of other flows', () => {
     checkAllMethods({ ...spec, flows, splits: { loss: { loss: 0.1 } } });
   });
 });
+
+describe('other flows that follow a path with a split', () => {
+  it.each([[['s1', 's2']], [['s0', 's1', 's2']], [['s0', 'balancer', 's1', 's2']]])(
+    'are bounded along %j, where the whole flow would be an overload',
+    (path) => {
+      const spec = tandem([8000, 2000, 2000], { path: ['s0', 'balancer', 's1', 's2'], arrivals: exponential(4000) });
+      spec.flows.other = { path, priority: 1, arrivals: onOff(300) };
+      const results = checkAllMethods({ ...spec, splits: { balancer: { keep: 0.25, unit: '500B' } } });
+      expect(results.get('best').method).toBe('commuting');
+    },
+  );
+});
+
+describe('windows', () => {
+  const windowOf = (bytes, delayMs) => ({ size: `${bytes}B`, feedbackDelay: `${delayMs}ms` });
+
+  it.each([
+    ['wide', windowOf(50_000, 5), windowOf(50_000, 5)],
+    ['narrow', windowOf(7000, 5), windowOf(2600, 2)],
+    ['narrow for the flow alone', windowOf(7000, 5), windowOf(500, 0)],
+    ['on the other flow alone', undefined, windowOf(50_000, 5)],
+  ])('share a loop when they are %s', (_, window, otherWindow) => {
+    const spec = tandem([2000, 1500], { arrivals: exponential(500), window });
+    spec.flows.other = { path: ['s0', 's1'], priority: 1, arrivals: onOff(500), window: otherWindow };
+    expect(checkAllMethods(spec).get('window-shared').status).toBe('ok');
+  });
+
+  it('take cross traffic with two states, unless it alternates', () => {
+    const specOf = (stay) => {
+      const transitions = [
+        [stay, 1 - stay],
+        [1 - stay, stay],
+      ];
+      const cross = { model: 'markov', rates: ['2MB/s', '6MB/s'], transitions };
+      return tandem([9000], { arrivals: exponential(1500), window: windowOf(25_000, 5) }, { cross });
+    };
+    expect(checkAllMethods(specOf(0.7)).get('best').method).toBe('window-general');
+    expect(() => bound(specOf(0.3))).toThrow(/may carry a burst from one round/);
+  });
+});

@@ -1,0 +1,45 @@
+/** What a user should know about a network's bounds. */
+import type { Note } from '../forecast/report.js';
+import { formatProbability, formatSeconds } from '../support/format.js';
+import { NS_PER_SECOND } from '../support/units.js';
+import type { Inputs } from './assessment.js';
+import type { Estimate } from './estimates.js';
+import type { NetworkModel } from './model.js';
+import { flowsNamed, influences } from './topology.js';
+
+/** As for a link: a calibrated bound is well supported once the trace would have shown this many exceedances. */
+const SUPPORTING_EXCEEDANCES = 10;
+
+function supportNotes({ basis, slots = Infinity }: Estimate, epsilon: number): Note[] {
+  const supported = SUPPORTING_EXCEEDANCES / slots;
+  if (basis !== 'calibrated' || epsilon >= supported) return [];
+  const message = `its ${slots} slots support an epsilon of about ${formatProbability(Number(supported.toPrecision(2)))}, so the bound is extrapolated`;
+  return [{ code: 'epsilon-unsupported', message }];
+}
+
+function latencyNotes(model: NetworkModel, names: readonly string[]): Note[] {
+  if (!model.servers.some((server) => server.shortLatencyNs)) return [];
+  const [first, ...more] = [...influences(model, flowsNamed(model, names)).keys()].filter(
+    (each) => each.shortLatencyNs,
+  );
+  if (!first) return [];
+  const [written, slot] = [first.shortLatencyNs!, model.slotNs].map((ns) => formatSeconds(ns / NS_PER_SECOND));
+  const others = more.length > 0 ? `, as does that of ${more.length} more` : '';
+  const message = `the latency of server "${first.name}" (${written}) counts as a whole slot of ${slot}${others}; a shorter slot tightens the bounds`;
+  return [{ code: 'latency-rounded', message }];
+}
+
+export function notesOn(model: NetworkModel, names: readonly string[], { estimates, epsilon }: Inputs): Note[] {
+  const notes = estimates.flatMap((estimate) =>
+    [...estimate.notes, ...supportNotes(estimate, epsilon)].map(({ code, message }) => ({
+      code,
+      message: `flow "${estimate.flow}": ${message}`,
+    })),
+  );
+  const measured = model.flows.filter((flow) => estimates.some((estimate) => estimate.flow === flow.name));
+  if (new Set(measured.map((flow) => flow.dependenceGroup)).size > 1) {
+    const message = 'measured flows count as independent; list those that share packets or causes under `dependent`';
+    notes.push({ code: 'assumed-independent', message });
+  }
+  return [...notes, ...latencyNotes(model, names)];
+}
