@@ -6,8 +6,10 @@ import { RefreshDetector, slowCounterAdvice } from './refresh-detector.js';
 
 /** An interval of more slots than this comes from a late poll. */
 const ON_TIME_SLOTS = 1.5;
-/** Past this, taking the worst case would invent a burst that swamps the bound, so the interval is missing data. */
-const USABLE_SLOTS = 5.5;
+/** Taking the worst case over more slots than this would invent a burst that swamps the bound. */
+const WORST_CASE_SLOTS = 5.5;
+/** Past this, a total says too little of how the traffic came, so the interval is missing data. */
+const USABLE_SLOTS = 50;
 /** Real bursts must not pass for a driver's refreshes: a few of them, or quick ones, can keep a beat by chance. */
 const REFRESH_BEATS = 8;
 const HARMLESS_REFRESH_SLOTS = 8;
@@ -43,9 +45,21 @@ export class PollRecorder {
     // Polls are due at multiples of the slot, and slots start with the first interval: this lines the two up.
     const startNs = this.started ? step.startNs : step.startNs - (step.startNs % BigInt(this.slotNs));
     this.started = true;
-    const burstStartNs = slots > ON_TIME_SLOTS ? this.latestStartNs(step) : startNs;
-    this.events.interval(startNs, burstStartNs, 0, step.backlogBytes);
-    this.events.interval(burstStartNs, step.endNs, step.bytes, step.backlogBytes);
+    if (slots > ON_TIME_SLOTS) this.recordLate({ ...step, startNs });
+    else this.events.interval(startNs, step.endNs, step.bytes, step.backlogBytes);
+  }
+
+  /** Of a long stall, the last part takes the worst case, and the rest keeps the mean rate. */
+  private recordLate(step: Step): void {
+    const { startNs, endNs, bytes, backlogBytes } = step;
+    const lengthNs = Number(endNs - startNs);
+    const evenNs = Math.max(0, lengthNs - Math.round(WORST_CASE_SLOTS * this.slotNs));
+    const evenBytes = (bytes * evenNs) / lengthNs;
+    const rest = { ...step, startNs: startNs + BigInt(evenNs), bytes: bytes - evenBytes };
+    const burstStartNs = this.latestStartNs(rest);
+    this.events.interval(startNs, rest.startNs, evenBytes, backlogBytes);
+    this.events.interval(rest.startNs, burstStartNs, 0, backlogBytes);
+    this.events.interval(burstStartNs, endNs, rest.bytes, backlogBytes);
   }
 
   /** The bytes of a late poll are taken to have come last and as fast as they can, which leaves the longest queue. */

@@ -90,6 +90,10 @@ describe('late polls', () => {
     expect(result.health).toEqual({ latePolls: 2 });
   });
 
+  it('keeps the bytes of a short stall', () => {
+    expect(record([[0, 0], [155, 31_000]]).intervals).toEqual([[0, 100, 20_000], [100, 145, 0], [145, 155, 11_000]]); // prettier-ignore
+  });
+
   it('makes a long stall missing data', () => {
     const result = record([...eachSlot([0, 5]), [30_000, 1e6], [30_010, 1e6 + 6]]);
     expect(bytesOf(result)).toEqual([5, 6]);
