@@ -1,10 +1,11 @@
 /** Turns what is known of one queue into the forecast that users see. */
 import { booleTail, extremeValueTail } from '../calculus/link/sample-path.js';
 import { greaterOf, lesserOf, NO_BOUND, remembered, startingFrom, type Tail } from '../calculus/link/tail.js';
-import { formatProbability, formatRate, formatSeconds } from '../support/format.js';
+import { formatRate, formatSeconds } from '../support/format.js';
 import { NS_PER_SECOND } from '../support/units.js';
 import { assess, type Assessment } from './assessment.js';
 import type { Recent } from './calibration/calibrated-tail.js';
+import { supportNotes } from './calibration/support.js';
 import type { DemandRecord } from './calibration/demand-record.js';
 import type { Forecast, Note, SamplePathBound, SloOutlook, Status, TailPoint } from './report.js';
 import { LEAST_SLOTS_TO_CERTIFY, type ModelBound, type Question, type Selection } from './selection.js';
@@ -13,8 +14,6 @@ import type { WhatIf } from './what-if.js';
 
 /** Bursts inside a slot can put the real queue above the slotted one by this many slots of service. */
 export const MARGIN_SLOTS = 2;
-/** A calibrated bound is well supported once the record would have shown this many exceedances. */
-const SUPPORTING_EXCEEDANCES = 10;
 
 export interface QueueSettings extends LinkSettings {
   /** Other traffic that may be served first in any case. It adds to the margin. */
@@ -182,12 +181,7 @@ function notesOn(
     const message = `with under ${LEAST_SLOTS_TO_CERTIFY} slots the checks cannot tell a wrong model, so the bound rests on your choice of it`;
     notes.push({ code: 'model-unchecked', message });
   }
-  const supported = SUPPORTING_EXCEEDANCES / (assessment.calibrated?.rememberedSlots ?? Infinity);
-  if (settings.epsilon < supported) {
-    const [asked, least] = [settings.epsilon, supported].map((p) => formatProbability(Number(p.toPrecision(2))));
-    const message = `epsilon ${asked} is smaller than the data can support (about ${least}), so the bound is extrapolated`;
-    notes.push({ code: 'epsilon-unsupported', message });
-  }
+  if (assessment.calibrated) notes.push(...supportNotes(settings.epsilon, assessment.calibrated.rememberedSlots));
   const rate = evidence.question.service.rateBytesPerSlot;
   for (const { slo, thresholdBytes } of slos) {
     if (thresholdBytes > marginAt(settings, rate)) continue;

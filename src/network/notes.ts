@@ -1,21 +1,11 @@
 /** What a user should know about a network's bounds. */
+import { supportNotes } from '../forecast/calibration/support.js';
 import type { Note } from '../forecast/report.js';
-import { formatProbability, formatSeconds } from '../support/format.js';
+import { formatSeconds } from '../support/format.js';
 import { NS_PER_SECOND } from '../support/units.js';
 import type { Inputs } from './assessment.js';
-import type { Estimate } from './estimates.js';
 import type { NetworkModel } from './model.js';
 import { flowsNamed, influences } from './topology.js';
-
-/** As for a link: a calibrated bound is well supported once the trace would have shown this many exceedances. */
-const SUPPORTING_EXCEEDANCES = 10;
-
-function supportNotes({ basis, slots = Infinity }: Estimate, epsilon: number): Note[] {
-  const supported = SUPPORTING_EXCEEDANCES / slots;
-  if (basis !== 'calibrated' || epsilon >= supported) return [];
-  const message = `its ${slots} slots support an epsilon of about ${formatProbability(Number(supported.toPrecision(2)))}, so the bound is extrapolated`;
-  return [{ code: 'epsilon-unsupported', message }];
-}
 
 function latencyNotes(model: NetworkModel, names: readonly string[]): Note[] {
   if (!model.servers.some((server) => server.shortLatencyNs)) return [];
@@ -31,7 +21,10 @@ function latencyNotes(model: NetworkModel, names: readonly string[]): Note[] {
 
 export function notesOn(model: NetworkModel, names: readonly string[], { estimates, epsilon }: Inputs): Note[] {
   const notes = estimates.flatMap((estimate) =>
-    [...estimate.notes, ...supportNotes(estimate, epsilon)].map(({ code, message }) => ({
+    [
+      ...estimate.notes,
+      ...(estimate.basis === 'calibrated' ? supportNotes(epsilon, estimate.slots ?? Infinity) : []),
+    ].map(({ code, message }) => ({
       code,
       message: `flow "${estimate.flow}": ${message}`,
     })),

@@ -33,13 +33,12 @@ function samplesOf<Subject>(family: Family<Subject>, subjects: readonly Labelled
   return samples;
 }
 
-export function metricsText(view: AgentView): Promise<string> {
+export async function metricsText(view: AgentView): Promise<string> {
   const registry = new Registry();
   const register = <Subject>(families: readonly Family<Subject>[], subjects: readonly Labelled<Subject>[]): void => {
     for (const family of families) {
-      const values = samplesOf(family, subjects);
-      const metric = { name: family.name, get: () => ({ ...family, values }) };
-      if (values.length > 0) registry.registerMetric(metric as unknown as Metric);
+      const metric = { name: family.name, get: () => ({ ...family, values: samplesOf(family, subjects) }) };
+      registry.registerMetric(metric as unknown as Metric);
     }
   };
   const links = view.links();
@@ -59,5 +58,11 @@ export function metricsText(view: AgentView): Promise<string> {
     view.paths().map((path) => [{ path: path.name }, publishedPath(path)]),
   );
   register(AGENT_FAMILIES, [[{}, view]]);
-  return registry.metrics();
+  // One family at a time, so that its samples die young. All at once, they cost a full collection every few scrapes.
+  const texts: string[] = [];
+  for (const { name } of registry.getMetricsAsArray()) {
+    const text = await registry.getSingleMetricAsString(name);
+    if (text.includes(`\n${name}`)) texts.push(text);
+  }
+  return `${texts.join('\n\n')}\n`;
 }
