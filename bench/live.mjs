@@ -51,13 +51,14 @@ async function measure(name, target, warmUpSeconds) {
 async function report(measurements) {
   const rows = await Promise.all(measurements);
   for (const { name, target, cpuPercent, peakMiB, text } of rows) {
-    const durations = await scrapeFor(target, MEASURED_SECONDS / 3, RAPID_SCRAPE_SECONDS);
+    const durations = await scrapeFor(target, (2 * MEASURED_SECONDS) / 3, RAPID_SCRAPE_SECONDS);
     target.child.kill();
     const p99 = durations[Math.ceil(0.99 * durations.length) - 1];
     const links = valuesOf(text, 'statnc_link_info').length;
     const bounded = valuesOf(text, 'statnc_delay_bound_seconds').filter(Number.isFinite).length;
     const health = links ? [`${bounded} of ${links}`, total(text, 'statnc_source_lost_slots_total')] : ['', ''];
-    const cells = [name, `${cpuPercent.toFixed(1)}%`, `${Math.round(peakMiB)} MiB`, `${p99.toFixed(1)} ms`, ...health];
+    const scrapes = `${durations[durations.length >> 1].toFixed(0)} ms, ${p99.toFixed(0)} ms`;
+    const cells = [name, `${cpuPercent.toFixed(1)}%`, `${Math.round(peakMiB)} MiB`, scrapes, ...health];
     console.log(`| ${cells.join(' | ')} |`);
   }
 }
@@ -135,7 +136,7 @@ const PARTS = {
 const args = process.argv.slice(2);
 if (args.includes('--in-namespace')) {
   const named = Object.keys(PARTS).filter((part) => args.includes(part));
-  console.log('| Work | Share of a core | Peak memory | Scrape p99 | Links with a bound | Slots lost |');
+  console.log('| Work | Share of a core | Peak memory | Scrape: median, p99 | Links with a bound | Slots lost |');
   console.log('|---|---|---|---|---|---|');
   try {
     execFileSync('ip', ['link', 'set', 'lo', 'up']);

@@ -8,7 +8,7 @@ const freezeYoungGeneration = (): void => setFlagsFromString('--semi-space-growt
  */
 export function keepHeapSmall(): void {
   freezeYoungGeneration();
-  setFlagsFromString('--heap-growing-percent=30');
+  setFlagsFromString('--heap-growing-percent=55');
   // Setting up a thread's heap puts the factor back to 2 for the whole process.
   process.on('worker', (worker) => worker.once('online', freezeYoungGeneration));
 }

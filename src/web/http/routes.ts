@@ -1,6 +1,5 @@
 /** The routes. All of them only read. */
-import { promisify } from 'node:util';
-import { constants, gzip } from 'node:zlib';
+import { constants, gzipSync } from 'node:zlib';
 import { type Request, type Response, Router } from 'express';
 import type { AgentView } from '../../agent/snapshot.js';
 import { linkDocument, linkSummary } from '../documents.js';
@@ -11,17 +10,18 @@ import { publishedPath } from '../published.js';
 /** Smaller answers go out as they are: compressing them would cost more than it saves. */
 const LEAST_COMPRESSED_LENGTH = 32_768;
 
-async function send(request: Request, response: Response, contentType: string, body: string): Promise<void> {
+function send(request: Request, response: Response, contentType: string, body: string): void {
   response.setHeader('Content-Type', contentType).vary('Accept-Encoding');
   if (body.length < LEAST_COMPRESSED_LENGTH || !request.acceptsEncodings('gzip')) {
     response.end(body);
   } else {
-    const compressed = await promisify(gzip)(body, { level: constants.Z_BEST_SPEED, chunkSize: 2 ** 17 });
+    // At once: each further pass of the event loop could wait for a link's forecast, which takes longer than this.
+    const compressed = gzipSync(body, { level: constants.Z_BEST_SPEED, chunkSize: 2 ** 17 });
     response.setHeader('Content-Encoding', 'gzip').end(compressed);
   }
 }
 
-function sendJson(request: Request, response: Response, value: object): Promise<void> {
+function sendJson(request: Request, response: Response, value: object): void {
   return send(request, response, 'application/json; charset=utf-8', JSON.stringify(value));
 }
 
