@@ -8,6 +8,7 @@ import { Auditor } from './audit.js';
 import { RECENT_SHARE_OF_HORIZON } from './calibration/calibrated-tail.js';
 import { DemandRecord } from './calibration/demand-record.js';
 import { Feedback } from './calibration/feedback.js';
+import { risenTraffic } from './calibration/rising-load.js';
 import { MARGIN_SLOTS, noForecast, type Outlook, outlookOf, type QueueSettings } from './forecast.js';
 import { PEAK_TOLERANCE, type Sample } from './models.js';
 import { Fitted } from './refit.js';
@@ -148,6 +149,7 @@ export class QueueForecaster {
     const { estimator, method, epsilon, alpha } = settings;
     const question = { estimator, method, alpha, probability: epsilon - alpha, service: record.service };
     const recentSlots = Math.ceil((settings.horizonSlots ?? 1) * RECENT_SHARE_OF_HORIZON);
+    const risenBytes = settings.horizonSlots ? risenTraffic(sample.bytes, settings.horizonSlots) : undefined;
     return outlookOf(settings, {
       selection: this.selectionFor(sample, question, record),
       question,
@@ -157,7 +159,11 @@ export class QueueForecaster {
       spanRecord,
       unseenBytes: Math.max(0, realBacklogBytes - record.queue.backlogBytes - MARGIN_SLOTS * capacity.rateBytesPerSlot),
       whatIf: this.mode === 'live' ? ladder : replayed(sample.bytes, record.service),
-      recent: { widening: this.feedback.widening, bytesPerSlot: meanOf(sample.bytes.subarray(-recentSlots)) },
+      recent: {
+        widening: this.feedback.widening,
+        bytesPerSlot: meanOf(sample.bytes.subarray(-recentSlots)),
+        risenBytes,
+      },
     });
   }
 

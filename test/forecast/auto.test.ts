@@ -193,6 +193,26 @@ describe('live forecasts', () => {
     }
   });
 
+  it('keep ahead of a load that rises steadily', () => {
+    const shares = [0, 1, 2, 3, 4, 5].map((seed) => {
+      const bytes = exponential(seed, 54_000, 1e4).map((value, slot) => value * rampLoad(slot / 100, 300, 240));
+      const reports = follow(bytes, { rate: 1e4, horizon: 1500 });
+      const [before, after] = [reports[299].audit, reports.at(-1).audit];
+      return (after.exceedances - before.exceedances) / (after.slots - before.slots);
+    });
+    expect(meanOf(Float64Array.from(shares))).toBeLessThan(1e-3);
+  });
+
+  it('do not take a step in the load for the start of a rise', () => {
+    const random = new Random(1);
+    const bytes = Float64Array.from(
+      { length: 50_000 },
+      (_, slot) => (slot < 30_000 ? 2000 : 9000) + 100 * random.normal(),
+    );
+    const reports = follow(bytes, { rate: 1e4, horizon: 1500 });
+    expect(Math.max(...reports.slice(300).map(slotted))).toBeLessThan(1e5);
+  });
+
   it.each([0, 1, 2, 3])('warn before a ramp breaks the target, and not before the ramp (seed %d)', (seed) => {
     const bytes = exponential(seed, 65_000, 1e4).map((value, slot) => value * rampLoad(slot / 100, 200, 300));
     const reports = follow(bytes, { rate: 1e4, horizon: 1500, sloDelaySeconds: 0.3 });

@@ -1,5 +1,5 @@
 import { type Tail, tailOf } from '../../calculus/link/tail.js';
-import type { DemandRecord } from './demand-record.js';
+import { DemandRecord } from './demand-record.js';
 import { buildUpReachedBy, RecordCurve } from './record-curve.js';
 
 /** What the latest traffic adds to the record. */
@@ -8,6 +8,8 @@ export interface Recent {
   readonly widening: number;
   /** The mean over the last twentieth of a horizon. */
   readonly bytesPerSlot: number;
+  /** While the load rises steadily: the latest slots, scaled to the load that it is heading for. */
+  readonly risenBytes?: Float64Array;
 }
 
 export const RECENT_SHARE_OF_HORIZON = 1 / 20;
@@ -44,7 +46,9 @@ export class CalibratedTail {
     const surgeBytes = isSurging ? (recent.bytesPerSlot - rateBytesPerSlot) * horizonSlots : 0;
     this.largestBytes = Math.max(buildUpReachedBy(record.slots, 0.5), recurring(probability)) * rateBytesPerSlot;
     this.scaleBytes = recent.widening * stretch * rateBytesPerSlot;
-    this.tail = tailOf((p) => Math.max(this.scaleBytes * recorded(p), surgeBytes * (1 - p)));
+    const risen = recent.risenBytes && new RecordCurve(new DemandRecord(service).add(recent.risenBytes), 'slots');
+    const risingBytes = (p: number): number => (risen ? rateBytesPerSlot * risen.buildUp(p) : 0);
+    this.tail = tailOf((p) => Math.max(this.scaleBytes * recorded(p), risingBytes(p), surgeBytes * (1 - p)));
   }
 
   get rememberedSlots(): number {
