@@ -5,7 +5,7 @@ import { formatRate, formatSeconds } from '../support/format.js';
 import { NS_PER_SECOND } from '../support/units.js';
 import { assess, type Assessment } from './assessment.js';
 import type { Recent } from './calibration/calibrated-tail.js';
-import { supportNotes } from './calibration/support.js';
+import { shortRecordNotes, supportNotes } from './calibration/support.js';
 import type { DemandRecord } from './calibration/demand-record.js';
 import type { Forecast, Note, SamplePathBound, SloOutlook, Status, TailPoint } from './report.js';
 import { LEAST_SLOTS_TO_CERTIFY, type ModelBound, type Question, type Selection } from './selection.js';
@@ -181,7 +181,10 @@ function notesOn(
     const message = `with under ${LEAST_SLOTS_TO_CERTIFY} slots the checks cannot tell a wrong model, so the bound rests on your choice of it`;
     notes.push({ code: 'model-unchecked', message });
   }
-  if (assessment.calibrated) notes.push(...supportNotes(settings.epsilon, assessment.calibrated.rememberedSlots));
+  if (assessment.calibrated) {
+    const { rememberedSlots, loadWidening } = assessment.calibrated;
+    notes.push(...supportNotes(settings.epsilon, rememberedSlots), ...shortRecordNotes(loadWidening));
+  }
   const rate = evidence.question.service.rateBytesPerSlot;
   for (const { slo, thresholdBytes } of slos) {
     if (thresholdBytes > marginAt(settings, rate)) continue;

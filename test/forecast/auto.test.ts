@@ -106,6 +106,18 @@ describe('the choice of basis', () => {
     expect(violationProbability / (29 / 2000)).toBeLessThan(2);
   });
 
+  it('keeps its promise on average where a record holds only a few long queues, and says that it is short', () => {
+    const traffic = (seed) => onOffTraffic(new Random(seed), 0.99, 0.99, () => 18_000);
+    const backlogs = simulateBacklogs(traffic(999), 1e4, 1e7).filter((_, slot) => slot % 100 === 0);
+    const reports = Array.from({ length: 60 }, (_, seed) => analyze(takeSlots(traffic(seed), 30_000), { rate: 1e4 }));
+    const shares = reports
+      .map(slotted)
+      .map((bound) => backlogs.filter((bytes) => bytes > bound).length / backlogs.length);
+    expect(meanOf(Float64Array.from(shares))).toBeLessThan(1e-3);
+    expect(reports.filter((report) => noteCodes(report).includes('short-record')).length).toBeGreaterThan(50);
+    expect(noteCodes(analyze(bursty, { rate: 1e4 }))).not.toContain('short-record');
+  });
+
   it('says when epsilon is smaller than the data supports', () => {
     expect(noteCodes(analyze(bursty, { rate: 1e4, epsilon: 1e-6 }))).toContain('epsilon-unsupported');
     expect(noteCodes(analyze(bursty, { rate: 1e4, epsilon: 1e-2 }))).not.toContain('epsilon-unsupported');

@@ -16,12 +16,17 @@ export const RECENT_SHARE_OF_HORIZON = 1 / 20;
 export const NOTHING_RECENT: Recent = { widening: 1, bytesPerSlot: 0 };
 /** A build-up counts as a surge once it reaches this share of the bound. */
 const SURGE_SHARE = 0.5;
+/** The other margins cover this relative error of the spare rate. What lies beyond it is counted so many times. */
+const COVERED_SPARE_RATE_ERROR = 0.1;
+const SPARE_RATE_ERRORS = 3;
 
 /** The tail of what builds up in a queue, from its record and no model. */
 export class CalibratedTail {
   readonly tail: Tail;
   /** The largest build-up that has not faded, or that recurs often enough to matter. */
   readonly largestBytes: number;
+  /** Above 1 where the record is too short to tell how near to overload the link runs in the long run. */
+  readonly loadWidening: number;
   private readonly curve: RecordCurve;
   private readonly scaleBytes: number;
 
@@ -45,7 +50,9 @@ export class CalibratedTail {
       horizonSlots < Infinity && record.buildUpBytes > SURGE_SHARE * recorded(probability) * rateBytesPerSlot;
     const surgeBytes = isSurging ? (recent.bytesPerSlot - rateBytesPerSlot) * horizonSlots : 0;
     this.largestBytes = Math.max(buildUpReachedBy(record.slots, 0.5), recurring(probability)) * rateBytesPerSlot;
-    this.scaleBytes = recent.widening * stretch * rateBytesPerSlot;
+    // A steady queue grows as one over the spare rate, and a record that was lucky understates its own error too.
+    this.loadWidening = Math.exp(SPARE_RATE_ERRORS * Math.max(0, record.spareRateError - COVERED_SPARE_RATE_ERROR));
+    this.scaleBytes = recent.widening * stretch * this.loadWidening * rateBytesPerSlot;
     const risen = recent.risenBytes && new RecordCurve(new DemandRecord(service).add(recent.risenBytes), 'slots');
     const risingBytes = (p: number): number => (risen ? rateBytesPerSlot * risen.buildUp(p) : 0);
     this.tail = tailOf((p) => Math.max(this.scaleBytes * recorded(p), risingBytes(p), surgeBytes * (1 - p)));

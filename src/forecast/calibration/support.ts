@@ -8,7 +8,16 @@ const SUPPORTING_EXCEEDANCES = 10;
 export function supportNotes(epsilon: number, slots: number): Note[] {
   const supported = SUPPORTING_EXCEEDANCES / slots;
   if (epsilon >= supported) return [];
-  const [asked, least] = [epsilon, supported].map((p) => formatProbability(Number(p.toPrecision(2))));
-  const message = `epsilon ${asked} is smaller than the data can support (about ${least}), so the bound is extrapolated`;
+  const [asked, least] = [formatProbability(epsilon), formatProbability(supported, 'up')];
+  const message = `epsilon ${asked} is smaller than the data so far can support (${least}), so the bound is extrapolated`;
   return [{ code: 'epsilon-unsupported', message }];
+}
+
+/** Says so if a steady-state bound was widened because its record holds few busy periods. */
+export function shortRecordNotes(widening: number): Note[] {
+  if (widening === 1) return [];
+  const message =
+    'a few long queues fill much of the record, so the long run is hard to judge and the bound was widened; ' +
+    'a longer record gives a surer one';
+  return [{ code: 'short-record', message }];
 }
