@@ -13,15 +13,23 @@ export function describeScope({ horizonSlots, slotNs }: LinkSettings): string {
     : 'in the long run';
 }
 
+/** Reasons name a setting by its key in the configuration, in backticks. */
+export function inFlagTerms(reason = ''): string {
+  return reason.replace(/`(\w+)`/g, (_, key: string) => `--${key.replace(/[A-Z]/g, '-$&').toLowerCase()}`);
+}
+
 function headline({ status, reason, backlogBytes, delaySeconds }: Forecast, settings: LinkSettings): string {
-  if (delaySeconds === undefined || delaySeconds === Infinity) return `No bound (${status}): ${reason}.`;
+  if (delaySeconds === undefined || delaySeconds === Infinity) return `No bound (${status}): ${inFlagTerms(reason)}.`;
   const bound =
     `With probability ${formatConfidence(settings.epsilon)}, ${describeScope(settings)}, queueing delay stays below ` +
     `${formatSeconds(delaySeconds, 'up')} and backlog below ${formatBytes(backlogBytes!, 'up')}.`;
   return status === 'ok' ? bound : `The link is ${status}: ${reason}.\n${bound}`;
 }
 
-function targetRows({ slos, samplePath }: Forecast, { sloDelaySeconds, bufferBytes }: LinkSettings): string[][] {
+function targetRows(
+  { slos, samplePath }: Forecast,
+  { sloDelaySeconds, bufferBytes, epsilon }: LinkSettings,
+): string[][] {
   const rows = slos.map(({ slo, violationProbability, requiredRateBytesPerSecond: rate }) => {
     const target =
       slo === 'delay' ? `Delay over ${formatSeconds(sloDelaySeconds!)}` : `Backlog over ${formatBytes(bufferBytes!)}`;
@@ -31,7 +39,8 @@ function targetRows({ slos, samplePath }: Forecast, { sloDelaySeconds, bufferByt
         : rate < Infinity
           ? `; the target needs ${formatRate(rate, 'up')}`
           : '; no rate meets the target';
-    return [target, `probability at most ${formatProbability(violationProbability, 'up')}${need}`];
+    const verdict = violationProbability <= epsilon ? 'on target' : 'at risk';
+    return [target, `${verdict}: probability at most ${formatProbability(violationProbability, 'up')}${need}`];
   });
   if (!samplePath) return rows;
   const { spanSeconds, backlogBytes, method, overflowProbability } = samplePath;

@@ -1,16 +1,15 @@
-/** What `analyze` and `backtest` share: their arguments, the opening of their input, and their HTML file. */
-import { writeFileSync } from 'node:fs';
-import { resolve } from 'node:path';
+/** What `analyze` and `backtest` share: their arguments, and the opening of their input. */
 import type { Command } from 'commander';
 import type { Flaws } from '../forecast/recording.js';
 import { type LinkSettings, linkSettings } from '../forecast/settings.js';
 import type { Source } from '../sources/events.js';
 import { openTrafficFiles } from '../sources/files/traffic-files.js';
-import { InputError, messageOf, UsageError } from '../support/errors.js';
+import { messageOf, UsageError } from '../support/errors.js';
 import { addLinkFlags, type LinkFlags, linkOptionsOf } from './flags.js';
 import { addInputFlags, type InputFlags, inputOptionsOf } from './input-flags.js';
 import { warn } from './output.js';
 import { withProgress } from './progress.js';
+import { checkReportFile } from './report-file.js';
 
 export interface FileCommandFlags extends LinkFlags, InputFlags {
   json?: boolean;
@@ -34,9 +33,7 @@ export async function openLink(
   defaultHorizonNs?: number,
 ): Promise<{ source: Source; settings: LinkSettings }> {
   if (flags.rate === undefined) throw new UsageError("give the link's rate, such as --rate 100Mbit");
-  if (paths.some((path) => flags.html && resolve(path) === resolve(flags.html))) {
-    throw new UsageError(`--html would overwrite ${flags.html}`);
-  }
+  checkReportFile(flags.html);
   const input = inputOptionsOf(flags);
   const { spacingNs, events } = await openTrafficFiles(paths, input);
   const options = linkOptionsOf(flags);
@@ -60,12 +57,4 @@ export function warnOfFlaws({ warnings, counters: { latePackets, lostSlots } }: 
   if (latePackets)
     warn(`${latePackets} packets were too far out of order for their own slot, and count in a later one`);
   if (lostSlots) warn(`${lostSlots} slots have no data, and were left out`);
-}
-
-export function writeReport(file: string, html: string): void {
-  try {
-    writeFileSync(file, html);
-  } catch (error) {
-    throw new InputError(`cannot write ${file}: ${messageOf(error)}`);
-  }
 }

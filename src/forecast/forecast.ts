@@ -186,8 +186,8 @@ function notesOn(
     notes.push(...supportNotes(settings.epsilon, rememberedSlots), ...shortRecordNotes(loadWidening));
   }
   const rate = evidence.question.service.rateBytesPerSlot;
-  for (const { slo, thresholdBytes } of slos) {
-    if (thresholdBytes > marginAt(settings, rate)) continue;
+  for (const { slo, thresholdBytes, violationProbability } of slos) {
+    if (thresholdBytes > marginAt(settings, rate) || violationProbability <= settings.epsilon) continue;
     // A slot of a tenth of the target leaves most of it for the queue.
     const slot = formatSeconds(((thresholdBytes / rate) * settings.slotNs) / NS_PER_SECOND / 10);
     const message = `the ${slo} target is within the margin for bursts inside a slot; a slot of ${slot} or less would do`;

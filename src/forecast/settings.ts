@@ -29,6 +29,7 @@ export const MAX_HORIZON_SLOTS = 1_000_000;
 export const MAX_CLASSES = 16;
 const MIN_SLOT_NS = 1000;
 const MIN_EPSILON = 1e-15;
+const MAX_EPSILON = 0.5;
 const DEFAULT_WINDOW_NS = 300e9;
 const DEFAULT_REFRESH_NS = 1e9;
 /** With coarse slots, five minutes would be too few slots to learn from, and with fine ones too many to keep. */
@@ -85,7 +86,14 @@ export interface LinkOptions extends Partial<Omit<LinkSettings, InSlots>> {
 export function linkSettings(options: LinkOptions): LinkSettings {
   const { slotNs = DEFAULT_SLOT_NS, epsilon = DEFAULT_EPSILON, alpha = epsilon / 10, classes = [] } = options;
   if (!(slotNs >= MIN_SLOT_NS)) throw new InputError('the slot must be at least 1us');
-  if (!(epsilon >= MIN_EPSILON && epsilon < 1)) throw new InputError(`epsilon must be from ${MIN_EPSILON} to below 1`);
+  if (!(epsilon >= MIN_EPSILON && epsilon < 1))
+    throw new InputError(`epsilon must be from ${MIN_EPSILON} to ${MAX_EPSILON}`);
+  if (epsilon > MAX_EPSILON) {
+    const meant = Number((1 - epsilon).toPrecision(6));
+    throw new InputError(
+      `epsilon is how often the bound may be exceeded; for a confidence of ${epsilon}, give ${meant}`,
+    );
+  }
   if (!(alpha >= MIN_EPSILON / 10)) throw new InputError(`alpha must be at least ${MIN_EPSILON / 10}`);
   if (classes.length > MAX_CLASSES) throw new InputError(`a link may have at most ${MAX_CLASSES} classes`);
 

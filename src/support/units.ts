@@ -53,7 +53,7 @@ export function parseRate(text: string): number {
       `"${text}" is ambiguous: tc reads ${unit} as bytes and people as bits; write ${amount}${prefix}bit or ${amount}${prefix}B/s`,
     );
   }
-  const [, prefix = '', base = ''] = /^(\w*?)(bit|bit\/s|bps|B\/s)$/.exec(unit) ?? [];
+  const [, prefix = '', base = ''] = /^(\w*?)(bit|bit\/s|bps|b\/s|B\/s)$/.exec(unit) ?? [];
   const scale = PREFIXES.get(prefix) ?? (base.startsWith('bit') ? TC_PREFIXES.get(prefix) : undefined);
   if (!base || scale === undefined) throw new InputError(`"${unit}" is not a unit of rate; write it like ${examples}`);
   if (amount === 0) throw new InputError(`the rate "${text}" must be above zero`);

@@ -7,6 +7,14 @@ import { parseDurationNs, parseProbability, parseRate, parseSize } from './units
 
 const MAX_FILE_BYTES = 4 * 2 ** 20;
 const MAX_REPORTED_PROBLEMS = 10;
+/** The headers of captures and of gzip hold three zero bytes in a row, which no text in UTF-8 or UTF-16 does. */
+const BINARY_MARK = Buffer.alloc(3);
+const BINARY_PROBE_BYTES = 64;
+const SHAPES: Readonly<Record<string, string>> = {
+  array: 'must be a list, with "- " before each entry',
+  object: 'must be a map of keys and values',
+  record: 'must be a map of keys and values',
+};
 
 type KeyPath = readonly PropertyKey[];
 
@@ -33,6 +41,8 @@ function readText(file: string): string {
   try {
     if (statSync(file).size > MAX_FILE_BYTES) throw new Error(`it is larger than ${MAX_FILE_BYTES / 2 ** 20} MiB`);
     const bytes = readFileSync(file);
+    if (bytes.subarray(0, BINARY_PROBE_BYTES).includes(BINARY_MARK))
+      throw new Error('it is binary data, not YAML text');
     const utf16le = (bytes[0] === 0xff && bytes[1] === 0xfe) || (bytes[0] > 0 && bytes[1] === 0);
     const utf16be = (bytes[0] === 0xfe && bytes[1] === 0xff) || (bytes[0] === 0 && bytes[1] > 0);
     return new TextDecoder(utf16le ? 'utf-16le' : utf16be ? 'utf-16be' : 'utf-8', { fatal: true }).decode(bytes);
@@ -58,9 +68,22 @@ function offsetOf(document: Document, path: KeyPath): number {
   return offset;
 }
 
+/** Plainer words than zod's own. For unknown keys it gives the known ones, which `problemsOf` then chooses from. */
+function wordsFor(issue: z.core.$ZodRawIssue): string | undefined {
+  if (issue.input === undefined) return 'is missing';
+  if (issue.code === 'invalid_type') return SHAPES[issue.expected];
+  if (issue.code !== 'unrecognized_keys') return undefined;
+  return issue.inst instanceof z.ZodObject ? Object.keys(issue.inst.shape).join(', ') : 'others';
+}
+
 function problemsOf(issue: z.core.$ZodIssue): { path: KeyPath; message: string }[] {
   if (issue.code !== 'unrecognized_keys') return [issue];
-  return issue.keys.map((key) => ({ path: [...issue.path, key], message: 'unknown key' }));
+  const bare = (key: string): string => key.replace(/[-_ ]/g, '').toLowerCase();
+  return issue.keys.map((key) => {
+    const meant = issue.message.split(', ').find((known) => bare(known) === bare(key));
+    const advice = meant ? `write it ${meant}` : `the keys here are ${issue.message}`;
+    return { path: [...issue.path, key], message: `unknown key; ${advice}` };
+  });
 }
 
 export function parseYaml<T>(text: string, name: string, schema: z.ZodType<T>): T {
@@ -68,14 +91,17 @@ export function parseYaml<T>(text: string, name: string, schema: z.ZodType<T>): 
   const place = (offset: number): string => `${name}, line ${lineCounter.linePos(offset).line || 1}`;
   const document = parseDocument(text.replace(/\r\n?/g, '\n'), { lineCounter, prettyErrors: false, merge: true });
   const [syntaxError] = document.errors;
-  if (syntaxError) throw new InputError(`${place(syntaxError.pos[0])}: ${syntaxError.message}`);
+  if (syntaxError) {
+    const advice = syntaxError.code === 'BAD_ALIAS' ? '; put a value that starts with * in quotes' : '';
+    throw new InputError(`${place(syntaxError.pos[0])}: ${syntaxError.message}${advice}`);
+  }
   let value: unknown;
   try {
     value = document.toJS() ?? {};
   } catch (error) {
     throw new InputError(`${name}: ${messageOf(error)}`);
   }
-  const result = schema.safeParse(value, { error: (issue) => (issue.input === undefined ? 'is missing' : undefined) });
+  const result = schema.safeParse(value, { error: wordsFor });
   if (result.success) return result.data;
   const lines = result.error.issues
     .flatMap(problemsOf)

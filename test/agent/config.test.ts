@@ -1,6 +1,7 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { adviceOn } from '../../src/agent/config-advice.js';
 import { readConfig } from '../../src/agent/config.js';
 import { ROOT, scratchFolder } from '../support/command.js';
 
@@ -45,6 +46,11 @@ const SNMP = 'name: a\n    snmp: { host: 127.0.0.1, interface: lo';
 
 it.each([
   ['interface: eth1\n    rat: 1Mbit', /line 4: links.1.rat: unknown key/],
+  ['interface: eth1\n    slo_delay: 1s', /unknown key; write it sloDelay/],
+  ['qdisc: { device: eth1 }', /qdisc.device: unknown key; the keys here are interface, handle/],
+  ['interface: *', /line 3: .*in quotes/],
+  ['interface: eth1\n    classes: { name: voice }', /classes: must be a list/],
+  ['interface: eth1\n    epsilon: 0.999', /for a confidence of 0.999, give 0.001/],
   ['interface: eth1\n    rate: 100', /line 4: links.1.rate: .*needs a unit/],
   ['interface: { name: eth1, direction: up }', /line 3: links.1.interface.direction/],
   ['interface: ../x', /must be the name of an interface/],
@@ -66,6 +72,24 @@ it('refuses a secret that is written out, without repeating it', () => {
   const attempt = () => read(`links:\n  - ${SNMP}, community: hunter2 }`);
   expect(attempt).toThrow(/community: must say where the secret is kept/);
   expect(attempt).not.toThrow(/hunter2/);
+});
+
+it('reads the name of an interface as short for a tcpdump source', () => {
+  const [link] = read('links:\n  - { name: a, rate: 100Mb/s, tcpdump: eth0 }').links;
+  expect(link).toMatchObject({ source: { interface: 'eth0' }, options: { rateBytesPerSecond: 12.5e6 } });
+});
+
+it('refuses a capture in place of a configuration', () => {
+  expect(() => read(Buffer.from('d4c3b2a1020004000000000000000000', 'hex'))).toThrow(/binary data/);
+});
+
+it('advises on an interface that is not there, and on a target that no bound can meet', () => {
+  const advice = (link) => adviceOn(read(`links:\n  - ${link}`).links[0]);
+  expect(advice('{ qdisc: eht0 }')).toEqual([expect.stringMatching(/link eht0: .* no interface eht0/)]);
+  expect(advice('{ qdisc: lo, sloDelay: 10ms }')).toEqual([
+    expect.stringMatching(/includes 20 ms; use a slot of 1 ms/),
+  ]);
+  expect(advice('{ interface: "lo:1", sloDelay: 10ms, slot: 1ms }')).toEqual([]);
 });
 
 it('refuses an empty file', () => {

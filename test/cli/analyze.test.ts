@@ -52,6 +52,21 @@ describe('analyze', () => {
     expect(result).toMatchObject({ status, backlogBytes: null, delaySeconds: null, reason: expect.any(String) });
   });
 
+  it('lets a report replace an earlier report, and nothing else', () => {
+    const [report, capture] = ['again.html', 'ring1.pcap'].map((name) => join(folder, name));
+    writeFileSync(capture, 'precious');
+    const statusWith = (html) => statnc(['analyze', '--rate', '100Mbit', '--html', html, file]).status;
+    expect([report, report, capture].map(statusWith)).toEqual([0, 0, 2]);
+    expect(readFileSync(capture, 'utf8')).toBe('precious');
+  });
+
+  it.each([
+    ['10s', 'on target'],
+    ['21ms', 'at risk'],
+  ])('says of a target of %s that it is %s', (target, verdict) => {
+    expect(statnc(['analyze', file, '--rate', '10Mbit', '--slo-delay', target]).stdout).toContain(`${verdict}: `);
+  });
+
   it.each([
     [[file], 2, /give the link's rate/],
     [[file, '--rate', '100'], 2, /needs a unit/],
@@ -94,7 +109,7 @@ describe('backtest', () => {
   it('prints a row for each estimator, or why it has no bound', () => {
     const { stdout } = statnc(['backtest', file, ...flags]);
     expect(stdout).toMatch(/^exponential +0.2 +[\d.]+ +held/m);
-    expect(stdout).toMatch(/^dkw +no bound: it needs the peak/m);
+    expect(stdout).toMatch(/^No bound from dkw, markov.*: it needs the peak.*--peak/m);
   });
 
   it('says so when the file is shorter than the window', () => {

@@ -71,7 +71,7 @@ describe('the status at each edge', () => {
     const options = fc.record({
       estimator: fc.constantFrom(...ESTIMATOR_NAMES),
       method: fc.constantFrom(...METHOD_NAMES),
-      epsilon: fc.constantFrom(0.9, 1e-3, 1e-15),
+      epsilon: fc.constantFrom(0.5, 1e-3, 1e-15),
       peak: fc.constantFrom(undefined, 500, 4000, 1e12),
       horizon: fc.constantFrom(undefined, 1, 50, 100_000),
       samplePath: fc.constantFrom(0, 1, 50),

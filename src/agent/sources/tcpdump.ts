@@ -1,10 +1,10 @@
 /** The `tcpdump` source: a live capture. */
-import type { z } from 'zod';
+import { z } from 'zod';
 import { tcpdumpSchema } from '../../sources/capture/schema.js';
 import type { SourceKind } from './source-kind.js';
 
 export const tcpdumpKind: SourceKind<z.output<typeof tcpdumpSchema>> = {
-  schema: tcpdumpSchema,
+  schema: z.preprocess((value) => (typeof value === 'string' ? { interface: value } : value), tcpdumpSchema),
   seesPackets: true,
   // A capture knows that the link was idle only some seconds later.
   staleAfterMs: 10_000,

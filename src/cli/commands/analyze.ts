@@ -6,8 +6,9 @@ import { recordSlots } from '../../forecast/recording.js';
 import type { QueueReport } from '../../forecast/report.js';
 import { NS_PER_SECOND } from '../../support/units.js';
 import { describeLink } from '../describe-link.js';
-import { addFileCommandFlags, type FileCommandFlags, openLink, warnOfFlaws, writeReport } from '../link-input.js';
+import { addFileCommandFlags, type FileCommandFlags, openLink, warnOfFlaws } from '../link-input.js';
 import { printJson, warn } from '../output.js';
+import { writeReport } from '../report-file.js';
 
 function queueJson({ forecast, load, shadowPeakBytes }: QueueReport): object {
   const { status, basis = null, method = null, backlogBytes = null, delaySeconds = null, ...rest } = forecast;

@@ -4,9 +4,10 @@ import type { BacktestScore } from '../../forecast/backtest-result.js';
 import { type Backtest, backtest, BASELINE } from '../../forecast/backtest.js';
 import { DEFAULT_HORIZON_NS, type LinkSettings } from '../../forecast/settings.js';
 import { formatBytes, formatProbability } from '../../support/format.js';
-import { describeScope } from '../describe-link.js';
-import { addFileCommandFlags, type FileCommandFlags, openLink, warnOfFlaws, writeReport } from '../link-input.js';
+import { describeScope, inFlagTerms } from '../describe-link.js';
+import { addFileCommandFlags, type FileCommandFlags, openLink, warnOfFlaws } from '../link-input.js';
 import { printJson, table } from '../output.js';
+import { writeReport } from '../report-file.js';
 
 function scoreRow({ estimator, promised, observed, okShare, meanBoundBytes, relativeLoss }: BacktestScore): string[] {
   return [
@@ -20,6 +21,19 @@ function scoreRow({ estimator, promised, observed, okShare, meanBoundBytes, rela
   ];
 }
 
+/** One line for each reason, with the estimators that it stopped. */
+function unscoredLines(unscored: readonly BacktestScore[]): string[] {
+  return [...new Set(unscored.map(({ lastReason }) => lastReason))].map((reason) => {
+    const names = unscored.filter(({ lastReason }) => lastReason === reason).map(({ estimator }) => estimator);
+    return `No bound from ${names.join(', ')}: ${inFlagTerms(reason)}.`;
+  });
+}
+
+function describeSpans({ spans, exceedances }: { spans: number; exceedances: number }, epsilon: number): string {
+  const allowed = Number((spans * epsilon).toPrecision(2));
+  return `The sample-path bound was exceeded in ${exceedances} of ${spans} spans, where epsilon allows ${allowed}.`;
+}
+
 function describe({ scores, forecasts, last }: Backtest, settings: LinkSettings): string {
   const header = ['Estimator', 'Promised', 'Observed', 'Verdict', 'Mean bound', 'Loss', 'Status ok'];
   const scored = scores.filter(({ observed }) => observed !== undefined);
@@ -27,9 +41,8 @@ function describe({ scores, forecasts, last }: Backtest, settings: LinkSettings)
   return [
     `${forecasts.length} forecasts of the backlog ${describeScope(settings)}, against the replayed queue:`,
     table([header, ...scored.map(scoreRow)]),
-    table(unscored.map(({ estimator, lastReason }) => [estimator, `no bound: ${lastReason}`])),
-    last.samplePathAudit &&
-      `The sample-path bound was passed in ${last.samplePathAudit.exceedances} of ${last.samplePathAudit.spans} spans.`,
+    unscoredLines(unscored).join('\n'),
+    last.samplePathAudit && describeSpans(last.samplePathAudit, settings.epsilon),
     'Observed is the share of slots above the bound, without its margin. A rejected model is scored by the figure\n' +
       `that it would have given. Loss weighs misses against slack, relative to ${BASELINE}; lower is better.`,
     last.forecast.notes.map(({ message }) => `Note: ${message}.`).join('\n'),

@@ -139,7 +139,7 @@ export function define(command: Command): void {
       `
 Examples:
   statnc generate --model on-off --mean-rate 20Mbit --duration 10m -o bursts.pcap
-  statnc generate --phase 5m:50Mbit --phase 2m:95Mbit:ramp | statnc backtest - --rate 100Mbit`,
+  statnc generate --phase 5m:50Mbit --phase 2m:95Mbit:ramp | statnc run --pcap - --rate 100Mbit --speed 10`,
     )
     .action(generate);
 }

@@ -1,13 +1,14 @@
-import { basename, resolve } from 'node:path';
+import { basename } from 'node:path';
 import { type Command, Option } from 'commander';
 import { NETWORK_METHOD_NAMES } from '../../network/methods.js';
 import { type NetworkReport, reportOn } from '../../network/report.js';
 import type { TailCurve } from '../../network/tail-curves.js';
-import { InputError, UsageError } from '../../support/errors.js';
+import { InputError } from '../../support/errors.js';
 import { durationFlag, flagValue, probabilityFlag } from '../flags.js';
 import { namesFlag, openModel } from '../model-flags.js';
 import { networkFacts, networkText, networkVerdict } from '../network-text.js';
 import { printJson, warn } from '../output.js';
+import { checkReportFile, writeReport } from '../report-file.js';
 
 interface NetworkFlags {
   flow?: string[];
@@ -35,7 +36,6 @@ function parseSeed(text: string): number {
 
 async function writeHtml(file: string, model: string, report: NetworkReport, curves: TailCurve[]): Promise<void> {
   const { tailCurvesHtml } = await import('../../web/report.js');
-  const { writeReport } = await import('../link-input.js');
   const html = tailCurvesHtml({
     title: `${basename(model)}: ${report.flows.join(', ')}`,
     epsilon: report.epsilon,
@@ -47,9 +47,8 @@ async function writeHtml(file: string, model: string, report: NetworkReport, cur
 }
 
 async function run(file: string, flags: NetworkFlags): Promise<void> {
+  checkReportFile(flags.html);
   const { model, flows, observations } = await openModel(file, flags.flow);
-  const inputs = [resolve(file), ...[...observations.values()].map(({ origin }) => origin)];
-  if (flags.html && inputs.includes(resolve(flags.html))) throw new UsageError(`--html would overwrite ${flags.html}`);
   const options = { ...flags, flows, observations, samplePathNs: flags.samplePath, withCurves: Boolean(flags.html) };
   const { report, curves } = reportOn(model, options);
   for (const { message } of report.notes) warn(message);

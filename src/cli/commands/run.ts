@@ -6,6 +6,7 @@ import { parseSpeed } from '../../sources/files/pacing.js';
 import { UsageError } from '../../support/errors.js';
 import { addLinkFlags, flagValue } from '../flags.js';
 import { addInputFlags } from '../input-flags.js';
+import { warn } from '../output.js';
 import type { SingleLinkFlags } from '../single-link.js';
 
 interface RunFlags extends SingleLinkFlags {
@@ -28,6 +29,7 @@ export function define(command: Command): void {
     .description(
       'Watch links, and serve their bounds at /metrics and on a live page. SIGHUP reloads the configuration.',
     )
+    .showHelpAfterError('(a configuration file goes after --config.file; add --help for usage)')
     .optionsGroup('Agent:')
     .option('--config.file <file>', 'a YAML file of links, in place of the flags for one link')
     .option('--config.check', 'check the configuration, and the files and secrets that it names, then exit')
@@ -79,6 +81,8 @@ async function run(flags: RunFlags, command: Command): Promise<void> {
     const { checkWebConfig, parseListenAddress } = await import('../../web/server.js');
     parseListenAddress(listenAddress);
     if (webConfigFile) checkWebConfig(webConfigFile);
+    const { adviceOn } = await import('../../agent/config-advice.js');
+    for (const advice of config.links.flatMap(adviceOn)) warn(advice);
     console.log(`The configuration is valid (links: ${config.links.length}, paths: ${config.paths.length}).`);
     return;
   }

@@ -10,6 +10,9 @@ const IMPOSSIBLE_BYTES_PER_SECOND = 2e12 / 8;
 const IMPOSSIBLE_TIMES_PEAK = 100;
 const ASSUMED_PEAK_BYTES_PER_SECOND = 10e9 / 8;
 const SMALLEST_PACKET_BYTES = 64;
+const QUEUE_DROPS =
+  'the real queue drops packets, so its delay can be far below the bound, which is for a queue that drops none; ' +
+  'a bulk TCP flow fills any link and sends drops again, which inflates the bound and the required rate';
 
 /** What a counter source needs of the link's settings. */
 export interface CounterLink {
@@ -127,6 +130,7 @@ export class OfferedLoad {
     const packets = counterRise(last.packets ?? 0n, reading.packets ?? 0n, plausiblePackets);
     if (sent === undefined || drops === undefined || packets === undefined) return undefined;
     if (drops > 0) this.events.count('queueDroppedPackets', drops);
+    if (drops > 0 && reading.backlogBytes !== undefined) this.events.warn('queue-drops', QUEUE_DROPS);
     // Nobody counts dropped bytes, and a full queue drops large packets first: charge each drop as the largest.
     const dropBytes = Math.max(this.link.maxPacketBytes, meanQueuedBytes(last), meanQueuedBytes(reading));
     const queued = (reading.backlogBytes ?? 0) - (last.backlogBytes ?? 0);

@@ -1,6 +1,7 @@
 /** Reads a queueing discipline, whose counters show the load that is offered to an egress queue and its real backlog. */
 import { execFile } from 'node:child_process';
-import { interfaceSpeed } from '../counters/interfaces.js';
+import { existsSync } from 'node:fs';
+import { interfaceSpeed, sysfsFolder } from '../counters/interfaces.js';
 import type { PollRecorder } from '../counters/poll-recorder.js';
 import type { Probe, QdiscTarget } from '../counters/probe.js';
 import { findQdisc, htbClassRate, overheadBytes, parentQdisc, type Qdisc, shaperRate } from './qdisc-stats.js';
@@ -56,8 +57,7 @@ export class QdiscProbe implements Probe, TcClient {
     const qdisc = findQdisc(qdiscs, this.target);
     // The counters of noqueue stay at zero whatever is sent, which would read as an idle link.
     if (!qdisc || qdisc.kind === 'noqueue') {
-      const wanted = this.target.handle ? `qdisc ${this.target.handle}` : 'queue';
-      recorder.load.interrupt(`${device} has no ${wanted}; see "tc qdisc show dev ${device}"; waiting for one`);
+      recorder.load.interrupt(this.absence(qdisc));
       if (!qdisc) tc.renew();
       return;
     }
@@ -86,6 +86,15 @@ export class QdiscProbe implements Probe, TcClient {
       packets: BigInt(qdisc.packets),
       overheadBytes: overhead,
     });
+  }
+
+  private absence(noqueue?: Qdisc): string {
+    const { device, target } = this;
+    if (noqueue)
+      return `${device} has no queue; watch the interface that shapes its traffic, or use the interface source`;
+    if (!existsSync(sysfsFolder({}, device))) return `there is no interface ${device}; waiting for it`;
+    const wanted = target.handle ? `qdisc ${target.handle}` : 'queue';
+    return `${device} has no ${wanted}; see "tc qdisc show dev ${device}"; waiting for one`;
   }
 
   /** Finds the rate of a qdisc that does not state one. No peak follows from it: local senders have no line rate. */

@@ -60,6 +60,11 @@ describe('offered load', () => {
     expect([bytesOf(result), result.health]).toEqual([[10_000 + 4000 + 3 * 1500], { queueDroppedPackets: 3 }]);
   });
 
+  it('warns that a queue which drops is shorter than its bound', () => {
+    expect(offered(queue(0, 0), 1000, queue(0, 0, 1)).warnings['queue-drops']).toMatch(/drops none/);
+    expect(offered(queue(0, 0), 1000, queue(0, 0)).warnings).toEqual({});
+  });
+
   it('charges a dropped super-frame at the size of those in the queue', () => {
     expect(bytesOf(offered(queue(120_000, 2), 0, queue(120_000, 2, 1)))).toEqual([60_000]);
   });
