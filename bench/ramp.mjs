@@ -1,4 +1,5 @@
-// How early the violation probability warns of a ramp from load 0.5 to 0.95, and how quiet it is at a steady 0.5.
+// How early the violation probability warns of a ramp from load 0.5 to 0.95, how well the bound holds on the way, and
+// how quiet it is at a steady 0.5.
 import { LinkMonitor } from '../dist/forecast/link-monitor.js';
 import { DEFAULT_HORIZON_NS, linkSettings } from '../dist/forecast/settings.js';
 import { Random } from '../dist/simulation/random.js';
@@ -14,6 +15,7 @@ const [SETTLED_SECONDS, START_SECONDS, LONGEST_SECONDS] = [60, 300, 1800];
 const exponential = (random) => exponentialTraffic(random, RATE_BYTES_PER_SLOT);
 const onOff = (random) => onOffTraffic(random, 0.9, 0.9, exponentialTraffic(random, 2 * RATE_BYTES_PER_SLOT));
 const CASES = [
+  ['exponential', exponential, 0.2, 30],
   ['exponential', exponential, 0.2, 120],
   ['exponential', exponential, 0.2, 600],
   ['on-off', onOff, 0.8, 120],
@@ -25,6 +27,8 @@ function run(traffic, sloDelaySeconds, rampSeconds) {
   const settings = linkSettings({ ...options, samplePathNs: 0 });
   const monitor = new LinkMonitor(settings, 'live');
   let [falseSeconds, inARow, longest, warnedAt] = [0, 0, 0, undefined];
+  let brokenAt;
+  const audits = [];
   for (let second = 0; second < LONGEST_SECONDS; second++) {
     const load = rampLoad(second, START_SECONDS, rampSeconds);
     monitor.add({
@@ -33,11 +37,16 @@ function run(traffic, sloDelaySeconds, rampSeconds) {
       bytes: takeSlots(() => load * traffic(), 100),
       classBytes: [],
     });
-    const { forecast, shadowPeakBytes } = monitor.report(100 * (second + 1));
+    const { forecast, shadowPeakBytes, audit } = monitor.report(100 * (second + 1));
+    audits.push(audit);
     if (second < SETTLED_SECONDS) continue;
     const [{ violationProbability, thresholdBytes }] = forecast.slos;
-    if (second >= START_SECONDS && shadowPeakBytes > thresholdBytes)
-      return { falseSeconds, longest, lead: second - warnedAt };
+    if (second >= START_SECONDS && shadowPeakBytes > thresholdBytes) brokenAt ??= second;
+    if (brokenAt !== undefined && second >= START_SECONDS + rampSeconds) {
+      const [before, after] = [0, rampSeconds].map((seconds) => audits[START_SECONDS + seconds - 1]);
+      const exceedance = (after.exceedances - before.exceedances) / (after.slots - before.slots) / settings.epsilon;
+      return { falseSeconds, longest, lead: brokenAt - warnedAt, exceedance };
+    }
     inARow = violationProbability > settings.epsilon ? inARow + 1 : 0;
     if (inARow === 0) continue;
     if (second < START_SECONDS) [falseSeconds, longest] = [falseSeconds + 1, Math.max(longest, inARow)];
@@ -56,7 +65,19 @@ const rows = CASES.map(([name, traffic, sloDelaySeconds, rampSeconds]) => {
     `${rampSeconds / 60} min`,
     `${leads.length} of ${SEEDS}`,
     `${quantile(leads, 0.1)} s, ${quantile(leads, 0.5)} s`,
+    (runs.reduce((sum, { exceedance }) => sum + exceedance, 0) / SEEDS).toFixed(1),
     `${falseSeconds} of ${SEEDS * (START_SECONDS - SETTLED_SECONDS)} s, at most ${Math.max(...runs.map(({ longest }) => longest))} s in a row`,
   ];
 });
-printTable(['Traffic', 'Target', 'Ramp', 'Warned first', 'Lead: 10th percentile, median', 'False alarms at 0.5'], rows);
+printTable(
+  [
+    'Traffic',
+    'Target',
+    'Ramp',
+    'Warned first',
+    'Lead: 10th percentile, median',
+    'Exceedance on the ramp',
+    'False alarms at 0.5',
+  ],
+  rows,
+);
