@@ -83,7 +83,7 @@ for (const group of [traces, synthetic].filter(({ length }) => length > 0)) {
         estimator,
         ...SETTINGS.map((_, i) => total(estimator, i)),
       ]),
-      ['auto, sample path: spans passed', ...spans.map((each) => `${each.exceedances} of ${each.spans}`)],
+      ['auto, sample path: spans exceeded', ...spans.map((each) => `${each.exceedances} of ${each.spans}`)],
     ],
   );
 }
