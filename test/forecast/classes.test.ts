@@ -89,6 +89,55 @@ describe('under strict priority', () => {
     expect(report.classes[1].audit.exceedances).toBeGreaterThan(90);
   });
 
+  describe('with a backlog already queued', () => {
+    const [NOW, HORIZON] = [6000, 500];
+    const link = { rate: RATE, classes, scheduling: 'priority', horizon: HORIZON };
+    const until = (traffic, end, start = 0) => traffic.map((column) => column.subarray(start, end));
+    const longestWait = (traffic) => Math.max(...lowDelays(traffic).subarray(NOW, NOW + HORIZON));
+    function live(traffic, options) {
+      const monitor = new LinkMonitor(settingsFor({ ...link, ...options }), 'live');
+      let report;
+      for (let slot = 0; slot < NOW; slot += 100) {
+        monitor.add({ kind: 'slots', firstSlot: slot, ...columns(...until(traffic, slot + 100, slot)) });
+        report = monitor.report(slot + 100);
+      }
+      return report.classes[1].forecast;
+    }
+
+    it.each([
+      // The bound allows for a second burst like the first, as that of the link does.
+      ['a burst of its own has just ended', 5, ([, low]) => low.fill(30 * RATE, NOW - 50, NOW - 30)],
+      ['its own overload goes on', 3, ([, low]) => low.fill(2 * RATE, NOW - 40, NOW + 400)],
+      ['the class ahead has begun to fill the link', 3, ([high]) => high.fill(0.97 * RATE, NOW - 60, NOW + 400)],
+    ])('the delay bound covers the next horizon when %s', (_, looseness, disturb) => {
+      const traffic = independent(3, 12_000);
+      disturb(traffic);
+      for (const { delaySeconds } of [live(traffic), bounds(until(traffic, NOW), link)[1]]) {
+        expect(delaySeconds).toBeGreaterThan(longestWait(traffic));
+        expect(delaySeconds).toBeLessThan(looseness * longestWait(traffic));
+      }
+    });
+
+    it('the waits that a recording leaves unfinished count in the steady state', () => {
+      const traffic = independent(3, 12_000);
+      traffic[1].fill(30 * RATE, NOW - 50, NOW - 30);
+      const { delaySeconds } = bounds(until(traffic, NOW))[1];
+      expect(delaySeconds).toBeGreaterThan(upperQuantile(lowDelays(traffic).slice(0, NOW), 1e-3));
+    });
+
+    it.each([false, true])('a certified delay starts from it too, with independence promised: %s', (promised) => {
+      const traffic = independent(3, 14_000);
+      // The burst has left the window, so the models fit, but much of it is still queued.
+      traffic[1].fill(5 * RATE, 1000, 1500);
+      const options = { window: 4000, peak: 6 * RATE, estimator: 'binomial-band', independentClasses: promised };
+      const { basis, delaySeconds } = live(traffic, options);
+      expect(basis).toBe('certified');
+      expect(longestWait(traffic)).toBeGreaterThan(5);
+      expect(delaySeconds).toBeGreaterThan(longestWait(traffic));
+      expect(delaySeconds).toBeLessThan(2 * longestWait(traffic));
+    });
+  });
+
   it("the violation probability follows the class's own delay", () => {
     const traffic = independent(1, 10_000);
     const { delaySeconds } = bounds(traffic)[1];

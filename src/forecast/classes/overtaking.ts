@@ -1,12 +1,13 @@
 /** The delay of a class that other classes overtake. */
 import { dependentDelaySlots, independentDelaySlots } from '../../calculus/link/priority.js';
-import { startingFrom, type Tail, tailOf } from '../../calculus/link/tail.js';
+import { greaterOf, startingFrom, type Tail, tailOf } from '../../calculus/link/tail.js';
 import { meanOf } from '../../support/arrays.js';
 import { NS_PER_SECOND } from '../../support/units.js';
 import { SlidingWindow } from '../../windows/sliding-window.js';
 import type { Slots } from '../../windows/slots.js';
 import { MOST_LOOSENESS } from '../assessment.js';
 import type { Auditor } from '../audit.js';
+import { RECENT_SHARE_OF_HORIZON } from '../calibration/calibrated-tail.js';
 import { MARGIN_SLOTS, violationProbability } from '../forecast.js';
 import { fitCertified, type MeasuredArrivals } from '../measured-arrivals.js';
 import type { Sample } from '../models.js';
@@ -16,12 +17,22 @@ import type { Forecast, QueueReport } from '../report.js';
 import type { LinkSettings } from '../settings.js';
 import { WaitReplay } from './wait-replay.js';
 
+/** A wait under way counts as a surge once it reaches this share of the bound from the record. */
+const SURGE_SHARE = 0.5;
+
 /** The queue that the class shares with those ahead of it. */
 export interface SharedQueue {
   readonly report: QueueReport;
   readonly tail: Tail;
   /** The window of the class alone. */
   readonly own: Sample;
+}
+
+/** How long a backlog takes to leave, with `surgeSpare` bytes of service a slot for `surgeSlots` and `spare` after. */
+function drainingSlots(bytes: number, spare: number, surgeSpare: number, surgeSlots: number): number {
+  if (bytes <= 0) return 0;
+  const leftBytes = bytes - surgeSpare * surgeSlots;
+  return leftBytes > 0 ? surgeSlots + leftBytes / spare : bytes / surgeSpare;
 }
 
 /** The tails here are of the delay in slots, margin included. */
@@ -36,7 +47,7 @@ export class Overtaking {
   constructor(
     private readonly settings: LinkSettings,
     private readonly rateBytesPerSlot: number,
-    mode: Mode,
+    private readonly mode: Mode,
     private readonly auditor: Auditor,
   ) {
     const boundOnly = { sloDelaySeconds: undefined, bufferBytes: undefined, samplePathSlots: undefined };
@@ -50,13 +61,7 @@ export class Overtaking {
     this.ahead.push(ahead);
     if (this.fitted) this.fitted.dueInSlots -= ahead.bytes.length;
     const firstWaiting = firstSlot - this.replay.waitingSlots;
-    const work = this.replay.add(shared.bytes, ahead.bytes).map((wait, i) => {
-      this.auditor.observe(firstWaiting + i, wait);
-      const arrived = wait > 0 ? Math.max(0, wait - this.lastWait + 1) : 0;
-      this.lastWait = wait;
-      return arrived;
-    });
-    this.waits.add(firstWaiting, { bytes: work, classBytes: [] });
+    this.record(firstWaiting, this.replay.add(shared.bytes, ahead.bytes));
   }
 
   /** The shared queue's report, with the delay and its audit replaced. The backlog stays as it is. */
@@ -70,7 +75,9 @@ export class Overtaking {
 
     const certified = forecast.basis === 'certified' ? this.certifiedDelay(shared) : undefined;
     const calibrated =
-      estimator === 'auto' || estimator === 'calibrated' ? this.calibratedDelay(slot, marginSlots) : undefined;
+      (estimator === 'auto' || estimator === 'calibrated') && spare > 0
+        ? this.calibratedDelay(slot, shared, spare, marginSlots)
+        : undefined;
     const tail = !calibrated || slotsOf(certified) <= MOST_LOOSENESS * slotsOf(calibrated) ? certified : calibrated;
     const delaySlots = forecast.backlogBytes === Infinity ? Infinity : slotsOf(tail);
     if (delaySlots < Infinity) this.auditor.publish(slot - this.replay.waitingSlots, delaySlots - marginSlots);
@@ -94,6 +101,16 @@ export class Overtaking {
     return { ...shared.report, forecast: overtaken, audit };
   }
 
+  private record(firstSlot: number, waits: Float64Array): void {
+    const work = waits.map((wait, i) => {
+      this.auditor.observe(firstSlot + i, wait);
+      const arrived = wait > 0 ? Math.max(0, wait - this.lastWait + 1) : 0;
+      this.lastWait = wait;
+      return arrived;
+    });
+    this.waits.add(firstSlot, { bytes: work, classBytes: [] });
+  }
+
   private whyUnbounded(): Pick<Forecast, 'status' | 'reason'> {
     const ahead = this.fitted?.ahead;
     if (ahead && ahead.status !== 'ok' && this.settings.estimator !== 'auto') {
@@ -105,11 +122,28 @@ export class Overtaking {
     };
   }
 
-  private calibratedDelay(slot: number, marginSlots: number): Tail | undefined {
+  /** `spare` is the service that the traffic ahead leaves in a slot, on average. */
+  private calibratedDelay(slot: number, shared: SharedQueue, spare: number, marginSlots: number): Tail | undefined {
+    const { horizonSlots, epsilon } = this.settings;
     const { waitingSlots } = this.replay;
-    // The wait that is still going on is the real backlog of that queue.
-    const { tail } = this.waits.report(slot - waitingSlots, waitingSlots);
-    return tail && startingFrom(marginSlots, tail);
+    if (this.mode === 'recording') this.record(slot - waitingSlots, this.replay.finish(spare));
+    // The real backlog of the queue of waits is the wait of what arrives now. `report` takes a margin off it.
+    const queuedSlots = horizonSlots ? shared.report.shadowBacklogBytes! / spare + MARGIN_SLOTS : 0;
+    const unfinished = this.replay.waitingSlots;
+    const { tail } = this.waits.report(slot - unfinished, Math.max(unfinished, queuedSlots));
+    if (!tail) return undefined;
+    // A wait is recorded only once it is over. The backlog shows a surge at once, and has to be served in any case.
+    const isSurging = waitingSlots > SURGE_SHARE * (tail.backlogBytes(epsilon) - Math.max(unfinished, queuedSlots));
+    const surgeSpare = isSurging ? Math.min(spare, this.recentSpare()) : spare;
+    const draining = tailOf((probability) =>
+      drainingSlots(shared.tail.backlogBytes(probability), spare, surgeSpare, horizonSlots ?? 0),
+    );
+    return startingFrom(marginSlots, greaterOf(tail, draining));
+  }
+
+  private recentSpare(): number {
+    const recentSlots = Math.ceil((this.settings.horizonSlots ?? 1) * RECENT_SHARE_OF_HORIZON);
+    return Math.max(0, this.rateBytesPerSlot - meanOf(this.ahead.slots().bytes.subarray(-recentSlots)));
   }
 
   /** A quarter of alpha each goes to the models of the traffic ahead and of the class alone. */

@@ -47,4 +47,14 @@ export class WaitReplay {
     }
     return waits.subarray(0, count);
   }
+
+  /** Ends the replay. Returns the waits that are left, as they would be with this much service to spare in each slot. */
+  finish(spareBytesPerSlot: number): Float64Array {
+    const targets = this.targets.slice(this.next);
+    [this.targets, this.next] = [[], 0];
+    return Float64Array.from(
+      targets,
+      (target, i) => targets.length - 1 - i + (target - this.leftoverBytes) / spareBytesPerSlot,
+    );
+  }
 }
