@@ -1,5 +1,7 @@
 /** Cuts timestamped arrivals into slots. The result does not depend on how the arrivals were batched. */
 import type { ArrivalBatch, HealthEvent, Warning } from '../sources/events.js';
+import { ClockJumps } from './clock-jumps.js';
+import { SilenceHold } from './silence-hold.js';
 import { columnsOf, copyOf, emptySlots, type SlotBatch, type Slots } from './slots.js';
 
 export type CutterEvent = SlotBatch | HealthEvent | Warning;
@@ -9,7 +11,6 @@ const REORDER_NS = 100e6;
 const MAX_REORDER_SLOTS = 10_000;
 /** A step back of more than this, and of more than a slot, is a jump of the clock. */
 const STEP_BACK_NS = 1e9;
-const OLD_CLOCK_MEMORY_NS = 10e9;
 const SLOTS_PER_BATCH = 1024;
 
 /** A longer silence is missing data or a jump of the clock, and not an idle link. */
@@ -43,19 +44,22 @@ export class ArrivalCutter {
   private latestNs = 0;
   /** An arrival after a long silence, held until the next one confirms it: a wrong time would make up idle slots. */
   private leap?: ArrivalBatch;
-  /** The clock's last step back, kept in case it returns, as when two captures are merged. */
-  private stepBack?: { ns: bigint; atNs: bigint };
+  private readonly jumps: ClockJumps;
+  private readonly hold: SilenceHold;
   private interrupted = false;
   private latePackets = 0;
 
   constructor(
     private readonly slotNs: number,
     private readonly classCount: number,
+    isLive: boolean,
   ) {
     this.reorderNs = Math.min(REORDER_NS, MAX_REORDER_SLOTS * slotNs);
     this.stepBackNs = Math.max(STEP_BACK_NS, slotNs);
     this.silenceNs = longestSilenceNs(slotNs);
     this.capacity = Math.ceil(this.reorderNs / slotNs) + SLOTS_PER_BATCH;
+    this.jumps = new ClockJumps(this.stepBackNs);
+    this.hold = new SilenceHold(this.jumps, slotNs, isLive);
   }
 
   *add(batch: ArrivalBatch): Generator<CutterEvent> {
@@ -79,7 +83,7 @@ export class ArrivalCutter {
     // A live source's ticks lag behind its packets, so an early one says nothing against a leap.
     if (this.leap && timeNs < this.leap.originNs) return;
     yield* this.settleLeap(timeNs);
-    yield* this.advanceTo(timeNs);
+    yield* this.advanceTo(timeNs, true);
     yield* this.closeSettled();
   }
 
@@ -92,6 +96,13 @@ export class ArrivalCutter {
   *end(): Generator<CutterEvent> {
     yield* this.settleLeap();
     if (this.baseNs !== undefined) yield* this.closeAll();
+    this.hold.reach(Infinity);
+    yield* this.hold.release();
+  }
+
+  /** The number of the slot that holds the time `aheadNs` after the latest. */
+  private slotAt(aheadNs = 0): number {
+    return this.firstSlot + Math.floor((this.latestNs + aheadNs) / this.slotNs);
   }
 
   private stepTo(timeNs: bigint): number {
@@ -164,33 +175,33 @@ export class ArrivalCutter {
     return i;
   }
 
-  /** Moves the open slots so that they hold `timeNs`. */
-  private *advanceTo(timeNs: bigint): Generator<CutterEvent> {
+  /** Moves the open slots so that they hold `timeNs`. The silence before a tick was watched, and is not in doubt. */
+  private *advanceTo(timeNs: bigint, isTick = false): Generator<CutterEvent> {
+    this.hold.reach(this.slotAt());
     let stepNs = this.stepTo(timeNs);
-    if (stepNs > this.stepBackNs && this.isOldClock(stepNs)) {
-      this.baseNs! += this.stepBack!.ns;
-      this.stepBack = undefined;
+    if (stepNs > this.stepBackNs) {
+      // The clock may be back where it was, as when it is corrected or two captures are merged.
+      this.baseNs! += BigInt(Math.round(this.jumps.takeReturn(stepNs)));
       stepNs = this.stepTo(timeNs);
+    }
+    const isMissing = this.interrupted || stepNs > this.silenceNs;
+    if (stepNs > this.stepBackNs && !isTick) {
+      this.hold.doubt({ fromSlot: this.slotAt(), toSlot: this.slotAt(stepNs) }, stepNs, isMissing);
     }
     if (stepNs < -this.stepBackNs) {
       // Time goes on from where it was: that neither piles traffic into one slot nor makes up idle time.
       const ns = this.baseNs! + BigInt(this.latestNs) - timeNs;
       this.baseNs! -= ns;
-      this.stepBack = { ns, atNs: timeNs };
+      this.jumps.stepBack(Number(ns));
       yield { kind: 'health', counter: 'gaps', amount: 1 };
       yield { kind: 'warning', code: 'clock-jump', message: 'timestamps step back; the traffic was joined up there' };
-    } else if (this.interrupted || stepNs > this.silenceNs) {
+    } else if (isMissing) {
       yield* this.skipTo(timeNs);
     } else if (stepNs > 0) {
       this.latestNs += stepNs;
       if (this.latestNs >= this.capacity * this.slotNs) yield* this.closeSettled();
     }
     this.interrupted = false;
-  }
-
-  private isOldClock(stepNs: number): boolean {
-    if (!this.stepBack || this.stepTo(this.stepBack.atNs) < -OLD_CLOCK_MEMORY_NS) return false;
-    return Math.abs(stepNs - Number(this.stepBack.ns)) <= this.stepBackNs;
   }
 
   private *skipTo(timeNs: bigint): Generator<CutterEvent> {
@@ -220,16 +231,18 @@ export class ArrivalCutter {
   }
 
   private *close(count: number): Generator<SlotBatch> {
+    this.hold.reach(this.slotAt());
     // Before the first arrival, it is not known whether there will be packets. Idle slots fit either way.
     const open = this.open ?? emptySlots(this.capacity, this.classCount, true);
     for (let left = count; left > 0; left -= this.capacity) {
       const length = Math.min(left, this.capacity);
-      const batch: SlotBatch = { kind: 'slots', firstSlot: this.firstSlot, ...copyOf(open, 0, length) };
+      this.hold.add({ kind: 'slots', firstSlot: this.firstSlot, ...copyOf(open, 0, length) });
       for (const column of columnsOf(open)) column.copyWithin(0, length).fill(0, this.capacity - length);
       this.firstSlot += length;
       this.baseNs! += BigInt(length) * BigInt(this.slotNs);
       this.latestNs -= length * this.slotNs;
-      yield batch;
+      yield* this.hold.release();
     }
+    if (count <= 0) yield* this.hold.release();
   }
 }

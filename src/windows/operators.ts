@@ -7,7 +7,7 @@ import { type SlotBatch, viewOf } from './slots.js';
 export function toSlots(slotNs: number, classCount: number): OperatorFunction<SourceEvent, SlotEvent> {
   return (events) =>
     defer(() => {
-      const cutter = new SlotCutter(slotNs, classCount);
+      const cutter = new SlotCutter(slotNs, classCount, true);
       return concat(events.pipe(concatMap((event) => cutter.cut(event))), cutter.end());
     });
 }

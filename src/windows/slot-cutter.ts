@@ -9,8 +9,9 @@ export class SlotCutter {
   private readonly arrivals: ArrivalCutter;
   private readonly intervals: IntervalCutter;
 
-  constructor(slotNs: number, classCount: number) {
-    this.arrivals = new ArrivalCutter(slotNs, classCount);
+  /** With `isLive`, slots are wanted as they come, and cannot wait for the end of the data to confirm a silence. */
+  constructor(slotNs: number, classCount: number, isLive = false) {
+    this.arrivals = new ArrivalCutter(slotNs, classCount, isLive);
     this.intervals = new IntervalCutter(slotNs);
   }
 

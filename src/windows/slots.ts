@@ -58,3 +58,16 @@ export function viewOf(slots: Slots, start: number, end: number): Slots {
 export function copyOf(slots: Slots, start: number, end: number): Slots {
   return mapColumns(slots, (column) => column.slice(start, end) as typeof column);
 }
+
+/** Adds all the traffic of `slots` to the first slot of `sum`. */
+export function addSlots(sum: Slots, { bytes, packets, classBytes }: Slots): void {
+  for (let i = 0; i < bytes.length; i++) {
+    if (bytes[i] === 0 && !packets?.count[i]) continue;
+    sum.bytes[0] += bytes[i];
+    classBytes.forEach((column, index) => (sum.classBytes[index][0] += column[i]));
+    if (!packets || !sum.packets) continue;
+    sum.packets.count[0] += packets.count[i];
+    sum.packets.sampleBytes[0] = packets.sampleBytes[i];
+    sum.packets.largestBytes[0] = Math.max(sum.packets.largestBytes[0], packets.largestBytes[i]);
+  }
+}
