@@ -145,8 +145,8 @@ export class IntervalRows extends IntervalSink {
 
 export class CounterRows extends IntervalSink {
   private last?: Row;
-  /** The reading before a fall, until the next one shows whether the fall was real. */
-  private beforeFall?: Row;
+  /** The last fall, until the counter is back at the height that it fell from, which shows whether it was real. */
+  private fall?: { readonly fromValue: number; hasGrown: boolean };
   private largestBytes = 0;
   private largestReading = 0;
   private heldBytes = 0;
@@ -179,22 +179,33 @@ export class CounterRows extends IntervalSink {
 
   /** The bytes between two readings, or NaN if they cannot be known. */
   private growth(from: Row, to: Row): number {
-    const { beforeFall } = this;
-    this.beforeFall = undefined;
     this.largestReading = Math.max(this.largestReading, from.value);
-    // Back at its old height at once: the low reading was a failed poll, not a reset.
-    if (beforeFall && to.value >= beforeFall.value && to.value - from.value > this.largestBytes) return NaN;
     const whole = (row: Row): bigint => row.exact ?? BigInt(Math.round(row.value));
     const bytes = (from.exact ?? to.exact) ? Number(whole(to) - whole(from)) : to.value - from.value;
     if (bytes >= 0) {
+      if (this.mayFollowFailedPoll(to, bytes)) return NaN;
       this.largestBytes = Math.max(this.largestBytes, bytes);
       return bytes;
     }
     const wrappedBytes = Number(whole(to) - whole(from) + 2n ** (this.largestReading < 2 ** 32 ? 32n : 64n));
-    if (wrappedBytes >= 0 && wrappedBytes <= (MAX_WRAP_GROWTH * this.largestBytes || 2 ** 30)) return wrappedBytes;
-    this.beforeFall = from;
+    const isWrap = wrappedBytes >= 0 && wrappedBytes <= (MAX_WRAP_GROWTH * this.largestBytes || 2 ** 30);
+    // Near the top of the counter's range, a failed poll that reads 0 looks like a wrap.
+    if (!isWrap || to.value === 0) this.fall = { fromValue: from.value, hasGrown: false };
+    if (isWrap) return wrappedBytes;
     this.events.push({ kind: 'health', counter: 'resets', amount: 1 });
     this.warn('counter-reset', to, 'the counter falls, as after a restart; such a step counts as missing data');
     return NaN;
+  }
+
+  /** Failed polls stay low and then leap back to the old height. After a reset, the counter climbs there. */
+  private mayFollowFailedPoll(to: Row, bytes: number): boolean {
+    const { fall } = this;
+    if (!fall) return false;
+    if (to.value < fall.fromValue) {
+      fall.hasGrown ||= bytes > 0;
+      return !fall.hasGrown;
+    }
+    this.fall = undefined;
+    return bytes > (fall.hasGrown ? MAX_WRAP_GROWTH : 1) * this.largestBytes;
   }
 }

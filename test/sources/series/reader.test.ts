@@ -224,6 +224,23 @@ describe('counters', () => {
     );
   });
 
+  test.each([[[0, 0]], [[0, 0, 0, 0, 0]], [[7, 0, 0]]])(
+    'make up no burst and no idle time for failed polls of %j',
+    async (failed) => {
+      const readings = range(20, (i) => failed[i - 8] ?? 1e12 + 100 * i);
+      expect((await counted(readings)).bytes).toEqual(Array(18 - failed.length).fill(100));
+    },
+  );
+
+  test('make up no burst for a failed poll that looks like a wrap', async () => {
+    const { bytes } = await counted(range(7, (i) => (i === 3 || i === 4 ? 0 : 2 ** 32 - 700 + 100 * i)));
+    expect(Math.max(...bytes)).toBeLessThanOrEqual(500);
+  });
+
+  test('keep the idle time and the bursts that follow a real reset', async () => {
+    expect((await counted([900, 1000, 0, 100, 100, 600, 1900])).bytes).toEqual([100, 100, 0, 500, 1300]);
+  });
+
   test('are refused when the values are no counter', async () => {
     await expect(counted(range(40, (i) => (i % 2) * 100))).rejects.toThrow(/leave out --counter/);
   });
