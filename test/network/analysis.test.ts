@@ -52,6 +52,24 @@ test.each([
   expect(backlogBytes / peerBytes).toBeGreaterThan(0.98);
 });
 
+describe('a periodic chain', () => {
+  const round = (size) =>
+    Array.from({ length: size }, (_, i) => Array.from({ length: size }, (_, j) => +(j === (i + 1) % size)));
+
+  test.each([
+    [{ model: 'on-off', peak: perSlot(20_000), stayOn: 0, stayOff: 0 }, 20_000, 10_000],
+    [{ model: 'markov', rates: [60_000, 10_000, 10_000].map(perSlot), transitions: round(3) }, 60_000, 26_667],
+    [{ model: 'markov', rates: [9000, 0, 0, 0, 0, 0].map(perSlot), transitions: round(6) }, 9000, 1500],
+  ])('leaves what its peak slot brings beyond the rate: %j', (arrivals, peak, mean) => {
+    for (let step = 1; step < 24; step++) {
+      const rate = mean + ((peak - mean) * step) / 24;
+      const { methods, backlogBytes } = boundOf(modelOf({ a: rate }, { main: { path: ['a'], arrivals } }));
+      for (const each of methods) expect(each.backlogBytes ?? Infinity).toBeGreaterThanOrEqual(peak - rate);
+      expect(backlogBytes).toBeLessThan(1.5 * peak);
+    }
+  });
+});
+
 describe('dependence', () => {
   const pair = { main: flow(['a'], 1000), other: flow(['a'], 1000) };
   const both = { flows: ['main', 'other'], epsilon: 0.01 };

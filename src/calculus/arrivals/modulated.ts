@@ -8,6 +8,9 @@ const transposed = (matrix: Matrix): Matrix => matrix.map((_, i) => matrix.map((
 
 /** Squaring 60 times settles any chain whose transition probabilities a double can tell from zero and one. */
 const MAX_SQUARINGS = 60;
+/** Past this theta times the range of the levels, or below this product of weights, doubles lose their digits. */
+const LARGEST_EXPONENT = 600;
+const LEAST_PRODUCT = 1e-290;
 
 /** The right Perron vector, with a largest entry of one. `shift` on the diagonal lets a periodic chain settle. */
 function perronVector(matrix: Matrix, shift: number): number[] {
@@ -54,17 +57,19 @@ export function markovArrivals(levels: readonly number[], transitions: Matrix): 
   const reversed = transposed(transitions).map((row, i) => row.map((p, j) => (p * stationary[j]) / stationary[i]));
   const mean = dot(stationary, levels);
   const peak = Math.max(...levels);
+  const range = peak - Math.min(...levels);
   let last = { theta: NaN, sigma: 0, rho: 0 };
   const at = (theta: number): typeof last => {
     if (theta === last.theta) return last;
+    const atPeak = { theta, sigma: 0, rho: peak };
+    if (theta * range > LARGEST_EXPONENT) return (last = atPeak);
     const tilted = reversed.map((row) => row.map((p, j) => p * Math.exp(theta * (levels[j] - peak))));
     const weights = perronVector(tilted, Math.exp(theta * (mean - peak)));
     const growth = Math.max(...tilted.map((row, i) => dot(row, weights) / weights[i]));
     const sigma = Math.log(dot(stationary, weights) / Math.min(...weights)) / theta;
-    // Where the exponentials underflow, the peak rate is the bound.
-    const usable = sigma < Infinity && growth > 1e-200 && growth < 1;
+    const usable = growth * Math.min(...weights) > LEAST_PRODUCT && growth < 1;
     const rho = Math.max(mean, peak + Math.log(growth) / theta);
-    return (last = usable ? { theta, sigma, rho } : { theta, sigma: 0, rho: peak });
+    return (last = usable ? { theta, sigma, rho } : atPeak);
   };
   const sigma = (theta: number): number => at(theta).sigma;
   return { meanBytesPerSlot: mean, sigma, rho: (theta) => at(theta).rho, martingaleSigma: sigma };

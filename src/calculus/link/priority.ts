@@ -40,7 +40,9 @@ export function independentDelaySlots(queue: PriorityQueue, own: ArrivalModel, p
     sigma: (theta) => own.sigma(theta) + ahead.sigma(theta),
   };
   const delay = (theta: number): number => {
-    const union = both.sigma(theta) - Math.log(-Math.expm1(theta * (both.rho(theta) - rateBytesPerSlot))) / theta;
+    const drift = theta * (both.rho(theta) - rateBytesPerSlot);
+    if (!(drift < 0)) return Infinity;
+    const union = both.sigma(theta) - Math.log(-Math.expm1(drift)) / theta;
     const martingale = (own.martingaleSigma?.(theta) ?? Infinity) + (ahead.martingaleSigma?.(theta) ?? Infinity);
     return delayAt(queue, theta, Math.min(union, martingale), probability);
   };

@@ -56,13 +56,14 @@ export const martingale: Method = {
       Math.log(epsilon) / theta;
 
     const guess = firstTheta(question);
-    const largest = largestWhere((theta) => rho(traffic, theta) <= rate, guess);
+    const isStable = (theta: number): boolean => rho(traffic, theta) <= rate;
+    const largest = largestWhere(isStable, guess);
     const least = (bound: (theta: number) => number): number => {
       if (largest === 0) return Infinity;
       // The largest theta is nearly always the best.
       const atLargest = bound(largest);
       if (atLargest < bound(largest * 0.999) && largest < guess * 1e13) return atLargest;
-      return leastOverTheta((theta) => (theta <= largest ? bound(theta) : Infinity), guess);
+      return leastOverTheta((theta) => (theta <= largest && isStable(theta) ? bound(theta) : Infinity), guess);
     };
     return {
       backlogBytes: (epsilon) => least((theta) => backlogAt(theta, epsilon)),
