@@ -19,6 +19,17 @@ function latencyNotes(model: NetworkModel, names: readonly string[]): Note[] {
   return [{ code: 'latency-rounded', message }];
 }
 
+/** A sample-path promise is per span, and a record holds far fewer spans than slots. */
+export function spanNotes({ estimates, epsilon }: Inputs, spanSlots: number): Note[] {
+  return estimates
+    .filter(({ basis }) => basis === 'calibrated')
+    .filter(({ slots }) => slots === undefined || supportNotes(epsilon, slots / spanSlots).length > 0)
+    .map(({ flow }) => ({
+      code: 'epsilon-unsupported',
+      message: `flow "${flow}": its record holds few spans of this length, so the bound over a span is extrapolated`,
+    }));
+}
+
 export function notesOn(model: NetworkModel, names: readonly string[], { estimates, epsilon }: Inputs): Note[] {
   const notes = estimates.flatMap((estimate) =>
     [

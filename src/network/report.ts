@@ -4,6 +4,7 @@ import { NS_PER_SECOND } from '../support/units.js';
 import { type NetworkResult, resultOf } from './analysis.js';
 import { assess, inputsOf, type NetworkOptions } from './assessment.js';
 import type { NetworkModel } from './model.js';
+import { spanNotes } from './notes.js';
 import { samplePathOf } from './sample-path.js';
 import { simulate, type SimulateOptions } from './simulate.js';
 import { LARGEST_PLOTTED_PROBABILITY, type TailCurve, tailCurvesOf } from './tail-curves.js';
@@ -36,12 +37,13 @@ export function reportOn(model: NetworkModel, options: ReportOptions): { report:
   const run = options.simulate ? (endless ?? simulate(model, { ...options, largestProbability })) : undefined;
   const simulation = run && 'slots' in run ? run : undefined;
   const isBounded = assessment.status === 'ok';
+  const hasSpan = isBounded && spanSlots > 0;
   const report: NetworkReport = {
     ...result,
+    notes: [...result.notes, ...(hasSpan ? spanNotes(inputs, spanSlots) : [])],
     flows: options.flows,
     slotSeconds: model.slotNs / NS_PER_SECOND,
-    samplePath:
-      isBounded && spanSlots > 0 ? samplePathOf(model, { ...options, spanSlots }, inputs, assessment) : undefined,
+    samplePath: hasSpan ? samplePathOf(model, { ...options, spanSlots }, inputs, assessment) : undefined,
     simulatedBacklogBytes: simulation?.backlogBytes(epsilon),
     simulatedDelaySeconds: simulation && (simulation.delaySlots(epsilon) * model.slotNs) / NS_PER_SECOND,
     simulatedSlots: simulation?.slots,

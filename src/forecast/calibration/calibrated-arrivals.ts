@@ -7,7 +7,7 @@ import { DemandRecord } from './demand-record.js';
 const LEAST_HEADROOM = 0.02;
 const HEADROOM_GROWTH = 1.35;
 const MOST_RATES = 60;
-/** A tail is kept as this many quantiles, evenly spaced in the logarithm of the probability. */
+/** Down to the probability asked for, a tail is kept as this many quantiles, evenly spaced in its logarithm. */
 const QUANTILES = 32;
 
 interface Queue {
@@ -17,48 +17,56 @@ interface Queue {
 }
 
 /**
+ * The calibrated tail down to `probability`, and below it the record as it is. Those rare backlogs cannot be left to
+ * alpha: a later server remembers them for many slots, a span has many slots, and each copy of a source has its own.
+ */
+function quantilesOf(record: DemandRecord, chances: readonly number[], probability: number): number[] {
+  const calibrated = new CalibratedTail(record, probability);
+  const likely = chances.slice(0, QUANTILES).map((chance) => calibrated.tail.backlogBytes(chance));
+  const observed = calibrated.observed();
+  const rare = chances.slice(QUANTILES).map((chance) => Math.max(likely.at(-1)!, observed.backlogBytes(chance)));
+  return [...likely, ...rare];
+}
+
+/**
  * An MGF bound for traffic that no model fits. The bytes of n slots are at most n r plus the backlog of a queue served
- * at r, so rho may be any r, with the log-MGF of that backlog as sigma. The backlog's distribution is its calibrated
- * tail, cut off at `probability`. Each theta takes the rate at which the cut-off lies at ln(1 / probability) / theta,
- * which keeps sigma small.
+ * at r, so rho may be any r, with the log-MGF of that backlog as sigma. Each theta takes the least rate at which the
+ * backlog's tail, from `probability` on, lies below exp(-theta x), which keeps sigma small.
  */
 export function calibratedArrivals(bytes: Float64Array, probability: number): ArrivalModel {
   const mean = meanOf(bytes);
   if (largestOf(bytes) === 0) return { meanBytesPerSlot: 0, sigma: () => 0, rho: () => 0 };
   const chances = Array.from({ length: QUANTILES }, (_, i) => probability ** ((i + 1) / QUANTILES));
+  while (chances.at(-1)! * bytes.length > 1) chances.push(chances.at(-1)! / 2);
+  /** One over the largest theta that a queue suits. */
+  const scaleOf = ({ quantiles }: Queue): number =>
+    Math.max(...quantiles.map((size, i) => size / -Math.log(chances[i])).slice(QUANTILES - 1));
   const queues: Queue[] = [];
-  const cutOff = (queue?: Queue): number => queue?.quantiles[QUANTILES - 1] ?? Infinity;
-  for (
-    let headroom = LEAST_HEADROOM;
-    cutOff(queues.at(-1)) > 0 && queues.length < MOST_RATES;
-    headroom *= HEADROOM_GROWTH
-  ) {
+  for (let headroom = LEAST_HEADROOM; queues.length < MOST_RATES; headroom *= HEADROOM_GROWTH) {
     const rateBytesPerSlot = mean * (1 + headroom);
-    const { tail } = new CalibratedTail(
-      new DemandRecord({ rateBytesPerSlot, horizonSlots: Infinity }).add(bytes),
-      probability,
-    );
-    const quantiles = chances.map((chance) => tail.backlogBytes(chance));
+    const record = new DemandRecord({ rateBytesPerSlot, horizonSlots: Infinity }).add(bytes);
+    const quantiles = quantilesOf(record, chances, probability);
     // Noise in the estimates must not let a slower queue look shorter than a faster one.
     for (const slower of queues)
       quantiles.forEach((size, i) => (slower.quantiles[i] = Math.max(slower.quantiles[i], size)));
     queues.push({ rateBytesPerSlot, quantiles });
+    if (quantiles.at(-1) === 0) break;
   }
+  const scales = queues.map(scaleOf);
 
   /** Reads a value off the queue for theta. Backlog is convex in the rate, so interpolating errs on the safe side. */
   const queueFor = (theta: number): ((read: (queue: Queue) => number) => number) => {
-    const allowed = -Math.log(probability) / theta;
-    const index = queues.findIndex((queue) => cutOff(queue) <= allowed);
+    const index = scales.findIndex((scale) => scale <= 1 / theta);
     if (index < 0) return () => Infinity;
     const [slower, faster] = [queues[index - 1], queues[index]];
-    const share = (allowed - cutOff(faster)) / (cutOff(slower) - cutOff(faster));
+    const share = slower ? (1 / theta - scales[index]) / (scales[index - 1] - scales[index]) : 0;
     return (read) => (share > 0 ? read(faster) + share * (read(slower) - read(faster)) : read(faster));
   };
   const sigma = (theta: number): number => {
     const read = queueFor(theta);
     let excess = 0;
-    for (let i = 0; i < QUANTILES; i++) {
-      const mass = (chances[i - 1] ?? 1) - (i + 1 < QUANTILES ? chances[i] : 0);
+    for (let i = 0; i < chances.length; i++) {
+      const mass = (chances[i - 1] ?? 1) - (chances[i + 1] ? chances[i] : 0);
       excess += mass * Math.expm1(theta * read(({ quantiles }) => quantiles[i]));
     }
     return Math.log1p(excess) / theta;
