@@ -110,7 +110,12 @@ function modelOf(file: ModelFile, complain: Complain): Omit<NetworkModel, 'name'
   );
   if ('order' in sorted) return { slotNs: file.slot, servers: sorted.order, flows };
   const cycle = sorted.cycle.map((server) => server.name).join(' -> ');
-  complain(['flows'], `the paths form the cycle ${cycle}; give each direction of a link its own server`);
+  const dataPaths = flows.map(({ path, window }) => path.slice(0, window?.dataHops));
+  const advice =
+    'order' in forwardOrder([...servers.values()], dataPaths)
+      ? 'a feedbackPath closes it, so leave that out and add its time to the feedbackDelay'
+      : 'give each direction of a link its own server';
+  complain(['flows'], `the paths form the cycle ${cycle}; ${advice}`);
   return z.NEVER;
 }
 

@@ -8,6 +8,10 @@ const PLAIN = '{ model: exponential, mean: 1kB }';
 test.each([
   [file(PLAIN, { path: '[a, c]' }), 'line 7: flows.main.path.1: there is no server "c"'],
   [file(PLAIN, { more: `  back: { path: [b, a], arrivals: ${PLAIN} }`, path: '[a, b]' }), 'the cycle a -> b -> a'],
+  [
+    file(PLAIN, { path: '[a, b]', more: '    window: { size: 1MB, feedbackDelay: 1ms, feedbackPath: [a] }' }),
+    'a feedbackPath closes it',
+  ],
   [file(PLAIN, { path: '[a, a]' }), 'the cycle a -> a'],
   [file(PLAIN, { more: 'dependent: [[main, ghost]]' }), 'line 9: dependent.0: there is no flow "ghost"'],
   [
