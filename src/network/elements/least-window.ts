@@ -20,7 +20,8 @@ export function leastWindowBytes(model: NetworkModel, name: string, meets: (mode
   const [{ window }] = flowsNamed(model, [name]);
   if (!window) throw new InputError(`${model.name}: flow "${name}" has no window; give it one, of any size`);
   const meetsWith = (sizeBytes: number): boolean => meets(withWindow(model, name, sizeBytes));
-  if (!meetsWith(UNLIMITED_BYTES)) return Infinity;
+  // The window also limits what the flow does to others, and so to itself: a bound need not fall as it grows.
+  if (!meetsWith(UNLIMITED_BYTES) && !meetsWith(window.sizeBytes)) return Infinity;
   if (meetsWith(1)) return 1;
   return Math.ceil(leastWhere((bytes) => meetsWith(Math.ceil(bytes)), window.sizeBytes, TOLERANCE));
 }

@@ -114,7 +114,8 @@ export function planRate(
     const floor = leastWhere((rate) => keepsUp(atRate(rate)), guess);
     if (floor < guess * 1e-15)
       throw new InputError(`${model.name}: no traffic at ${servers.join(', ')} holds the flow up`);
-    const rate = floor < Infinity ? leastRate((each) => meets(atRate(each), options, inputs, target), floor) : Infinity;
+    const meetsAt = (rate: number): boolean => meets(atRate(rate), options, inputs, target);
+    const rate = floor < Infinity ? leastRate(meetsAt, floor, guess) : Infinity;
     const answer = { requiredRateBytesPerSecond: (rate * NS_PER_SECOND) / model.slotNs, servers };
     if (rate < Infinity) return { answer, model: atRate(rate) };
     return {

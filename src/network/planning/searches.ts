@@ -6,13 +6,15 @@ const RATE_TOLERANCE = 1e-4;
 
 /**
  * The least rate above `floor` that meets a target, or `Infinity`. It climbs from below, since a buffer's margin grows
- * with the rate, so that a very high rate can miss a target that a lower one meets.
+ * with the rate, so that a very high rate can miss a target that a lower one meets. For the same reason the climb
+ * does not step over `likely`.
  */
-export function leastRate(meets: (rate: number) => boolean, floor: number): number {
-  let [low, high] = [floor, floor * (1 + FIRST_HEADROOM)];
+export function leastRate(meets: (rate: number) => boolean, floor: number, likely = Infinity): number {
+  const upTo = (from: number, to: number): number => (from < likely && likely < to ? likely : to);
+  let [low, high] = [floor, upTo(floor, floor * (1 + FIRST_HEADROOM))];
   while (!meets(high)) {
     if (high > floor * MOST_HEADROOM) return Infinity;
-    [low, high] = [high, floor + (high - floor) * (high < floor * 1000 ? Math.SQRT2 : 8)];
+    [low, high] = [high, upTo(high, floor + (high - floor) * (high < floor * 1000 ? Math.SQRT2 : 8))];
   }
   while (high > low * (1 + RATE_TOLERANCE)) {
     const middle = (low + high) / 2;

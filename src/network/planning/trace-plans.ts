@@ -8,11 +8,12 @@ import { meanOf } from '../../support/arrays.js';
 import { InputError } from '../../support/errors.js';
 import { formatSeconds } from '../../support/format.js';
 import { NS_PER_SECOND } from '../../support/units.js';
+import { MAX_COUNT } from '../arrivals.js';
 import { notesOn } from '../estimates.js';
 import { parseModel } from '../model-file.js';
 import { planFlows } from './model-plans.js';
 import type { Plan, Target } from './plan.js';
-import { leastRate } from './searches.js';
+import { largestCount, leastRate } from './searches.js';
 
 /** The largest backlog that meets the target at a rate. */
 function allowedBytes({ delayNs = Infinity, bufferBytes = Infinity }: Target, slotNs: number, rate: number): number {
@@ -70,8 +71,8 @@ export function planTraceBuffer(recording: Recording, settings: LinkSettings): P
   return { ...plan, requiredBufferBytes: backlogBytes, backlogBytes, delaySeconds };
 }
 
-/** How many independent sources like the recorded one fit on a link of the rate in `settings`. */
-export function planTraceFlows(recording: Recording, settings: LinkSettings, target: Target): Plan {
+/** By the network calculus, which gains from the sources' independence. */
+function planMultiplexed(recording: Recording, settings: LinkSettings, target: Target): Plan {
   const { epsilon, alpha, estimator, rateBytesPerSecond, peakBytesPerSecond, maxPacketBytes } = settings;
   const meanRateBytesPerSecond = (meanBytesOf(recording) * NS_PER_SECOND) / recording.slotNs;
   const peak = peakBytesPerSecond && `${peakBytesPerSecond}B/s`;
@@ -84,4 +85,27 @@ export function planTraceFlows(recording: Recording, settings: LinkSettings, tar
   );
   const observations = new Map([['trace', { origin: '-', recording }]]);
   return { ...planFlows(model, { flows: ['trace'], epsilon, alpha, observations }, target), meanRateBytesPerSecond };
+}
+
+/**
+ * How many independent sources like the recorded one fit on a link of the rate in `settings`. The shared queue is no
+ * longer than the sum of those that the sources would have at equal parts of the rate. For a few sources that fit no
+ * model, the link's bound on such a part, with a part of epsilon, admits more than the network calculus.
+ */
+export function planTraceFlows(recording: Recording, settings: LinkSettings, target: Target): Plan {
+  const { epsilon, alpha } = settings;
+  const rateBytesPerSecond = settings.rateBytesPerSecond!;
+  const allowed = allowedBytes(target, recording.slotNs, (rateBytesPerSecond * recording.slotNs) / NS_PER_SECOND);
+  const partOf = (count: number): Forecast => {
+    const part = { rateBytesPerSecond: rateBytesPerSecond / count, epsilon: epsilon / count, alpha: alpha / count };
+    return analyzeRecording(recording, { ...settings, ...part }).forecast;
+  };
+  const fitsApart = (count: number): boolean => count * (partOf(count).backlogBytes ?? Infinity) <= allowed;
+  const multiplexed = planMultiplexed(recording, settings, target);
+  const known = multiplexed.admittedFlows ?? 0;
+  const admittedFlows = known + largestCount((more) => fitsApart(known + more), MAX_COUNT - known);
+  if (admittedFlows === known) return multiplexed;
+  const part = partOf(admittedFlows);
+  const bounds = { backlogBytes: admittedFlows * part.backlogBytes!, delaySeconds: part.delaySeconds };
+  return { ...planOf(part, recording, epsilon), admittedFlows, ...bounds };
 }

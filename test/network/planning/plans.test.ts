@@ -101,6 +101,15 @@ describe('plans on a trace', () => {
     expect(shareAbove(30 * 20_000, 20_000, admittedFlows)).toBeLessThanOrEqual(1e-3);
   });
 
+  test('one source is admitted at the rate that was planned for it', () => {
+    for (const delayNs of [30e6, 100e6]) {
+      const { requiredRateBytesPerSecond: rateBytesPerSecond } = planTraceRate(recording, settings(), { delayNs });
+      const plan = planTraceFlows(recording, settings({ rateBytesPerSecond }), { delayNs });
+      expect(plan).toMatchObject({ status: 'ok', admittedFlows: 1 });
+      expect(plan.delaySeconds).toBeLessThanOrEqual(delayNs / 1e9);
+    }
+  });
+
   test('a target inside the margin and a rejected model give no rate, with the reason', () => {
     expect(planTraceRate(recording, settings(), { delayNs: 1e6 })).toMatchObject({
       requiredRateBytesPerSecond: Infinity,
@@ -118,6 +127,7 @@ test('the searches find their edges', () => {
     0, 1, 2, 37, 100, 100,
   ]);
   expect(leastRate((rate) => rate >= 30 && rate <= 50, 10)).toBeCloseTo(30, 1);
+  expect(leastRate((rate) => rate >= 33 && rate <= 34, 10, 33.5)).toBeCloseTo(33, 1);
   expect(leastRate(() => false, 10)).toBe(Infinity);
 });
 
