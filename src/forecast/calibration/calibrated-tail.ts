@@ -14,8 +14,8 @@ export interface Recent {
 
 export const RECENT_SHARE_OF_HORIZON = 1 / 20;
 export const NOTHING_RECENT: Recent = { widening: 1, bytesPerSlot: 0 };
-/** A build-up counts as a surge once it reaches this share of the bound. */
-const SURGE_SHARE = 0.5;
+/** A build-up, or a wait, counts as a surge once it reaches this share of the bound from the record. */
+export const SURGE_SHARE = 0.5;
 /** The other margins cover this relative error of the spare rate. What lies beyond it is counted so many times. */
 const COVERED_SPARE_RATE_ERROR = 0.1;
 const SPARE_RATE_ERRORS = 3;

@@ -7,7 +7,7 @@ import { SlidingWindow } from '../../windows/sliding-window.js';
 import type { Slots } from '../../windows/slots.js';
 import { MOST_LOOSENESS } from '../assessment.js';
 import type { Auditor } from '../audit.js';
-import { RECENT_SHARE_OF_HORIZON } from '../calibration/calibrated-tail.js';
+import { RECENT_SHARE_OF_HORIZON, SURGE_SHARE } from '../calibration/calibrated-tail.js';
 import { MARGIN_SLOTS, violationProbability } from '../forecast.js';
 import { fitCertified, type MeasuredArrivals } from '../measured-arrivals.js';
 import type { Sample } from '../models.js';
@@ -16,9 +16,6 @@ import { REFIT_SHARE } from '../refit.js';
 import type { Forecast, QueueReport } from '../report.js';
 import type { LinkSettings } from '../settings.js';
 import { WaitReplay } from './wait-replay.js';
-
-/** A wait under way counts as a surge once it reaches this share of the bound from the record. */
-const SURGE_SHARE = 0.5;
 
 /** The queue that the class shares with those ahead of it. */
 export interface SharedQueue {

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { linkSettings } from '../../../src/forecast/settings.js';
+import { leastWindowBytes } from '../../../src/network/elements/least-window.js';
 import { planRegion } from '../../../src/network/planning/admission-region.js';
 import { planBuffer, planFlows, planRate, planWindow } from '../../../src/network/planning/model-plans.js';
 import { largestCount, leastRate } from '../../../src/network/planning/searches.js';
@@ -51,6 +52,12 @@ describe('plans on a model', () => {
     const main = { path: ['a'], arrivals: exponential(500), window: { size: '64kB', feedbackDelay: '0ms' } };
     const plan = planWindow(modelOf({ a: 2000 }, { main }), options, { delayNs: 10e6 });
     expect(plan).toMatchObject({ requiredWindowBytes: 1, notes: [{ code: 'any-window' }] });
+  });
+
+  test("the file's window is tried where an unlimited one misses the target", () => {
+    const main = { path: ['a'], arrivals: exponential(500), window: { size: '64kB', feedbackDelay: '1ms' } };
+    const meets = ({ flows: [{ window }] }) => window.sizeBytes >= 10_000 && window.sizeBytes <= 100_000;
+    expect(leastWindowBytes(modelOf({ a: 2000 }, { main }), 'main', meets) / 10_000).toBeCloseTo(1, 2);
   });
 
   test('one more source than is admitted misses the target', () => {
