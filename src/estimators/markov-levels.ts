@@ -1,30 +1,10 @@
+import { perronVector } from '../calculus/perron.js';
 import { addTo, type Distribution, emptyHistogram, upperBand } from './distribution.js';
 import type { MgfFit } from './fit.js';
 import type { Levels } from './levels.js';
 
 /** Stands in for theta = 0, in units of 1 / peak. */
 const TINY_THETA = 1e-6;
-const SQUARINGS = 24;
-
-type Matrix = number[][];
-
-/** An approximate right Perron vector of a positive matrix, by repeated squaring. */
-function perronVector(matrix: Matrix): number[] {
-  // Adding the largest entry to the diagonal keeps the vector, and stops a periodic chain from oscillating.
-  const largest = Math.max(...matrix.flat());
-  let power = matrix.map((row, i) => row.map((entry, j) => entry / largest + (i === j ? 1 : 0)));
-  let vector = power.map(() => 1);
-  for (let round = 0, change = 1; round < SQUARINGS && change > 1e-13; round++) {
-    const last = power;
-    const squared = last.map((row) => row.map((_, j) => row.reduce((sum, entry, k) => sum + entry * last[k][j], 0)));
-    const sums = squared.map((row) => row.reduce((sum, entry) => sum + entry));
-    const scale = Math.max(...sums);
-    power = squared.map((row) => row.map((entry) => entry / scale));
-    change = Math.max(...sums.map((sum, i) => Math.abs(sum / scale / vector[i] - 1)));
-    vector = sums.map((sum) => sum / scale);
-  }
-  return vector;
-}
 
 /** E[exp(theta (size - peak)); the size is at level j], for each j. */
 function tiltedRow(
@@ -64,7 +44,7 @@ export function fitMarkovLevels(bytes: Float64Array, levels: Levels, peakBytes: 
   const solve = (theta: number): typeof last => {
     if (theta === last.theta) return last;
     const matrix = bands.map((band, i) => tiltedRow(band, levelsOfValues[i], levels.count, theta, peakBytes));
-    const weights = perronVector(matrix);
+    const weights = perronVector(matrix, Math.max(...matrix.map((row) => Math.max(...row))));
     for (let i = 1; i < weights.length; i++) weights[i] = Math.max(weights[i], weights[i - 1]);
     const growth = matrix.map((row, i) => row.reduce((sum, entry, j) => sum + entry * weights[j], 0) / weights[i]);
     const rho = peakBytes + Math.log(Math.max(...growth)) / theta;

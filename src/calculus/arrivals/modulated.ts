@@ -1,47 +1,13 @@
 /** Traffic whose rate follows a stationary Markov chain (Beck 2016, section 10.2). */
 import type { ArrivalModel } from '../arrival-model.js';
-
-type Matrix = readonly (readonly number[])[];
+import { type Matrix, perronVector } from '../perron.js';
 
 const dot = (a: readonly number[], b: readonly number[]): number => a.reduce((sum, x, i) => sum + x * b[i], 0);
 const transposed = (matrix: Matrix): Matrix => matrix.map((_, i) => matrix.map((row) => row[i]));
 
-/** Squaring 60 times settles any chain whose transition probabilities a double can tell from zero and one. */
-const MAX_SQUARINGS = 60;
 /** Past this theta times the range of the levels, or below this product of weights, doubles lose their digits. */
 const LARGEST_EXPONENT = 600;
 const LEAST_PRODUCT = 1e-290;
-
-/** The right Perron vector, with a largest entry of one. `shift` on the diagonal lets a periodic chain settle. */
-function perronVector(matrix: Matrix, shift: number): number[] {
-  const size = matrix.length;
-  let [power, next]: number[][] = [[], []];
-  for (let i = 0; i < size; i++) for (let j = 0; j < size; j++) power.push(matrix[i][j] + (i === j ? shift : 0));
-  const [vector, sums] = [matrix.map(() => NaN), matrix.map(() => 0)];
-  for (let round = 0; round < MAX_SQUARINGS; round++) {
-    let [largest, isSettled] = [0, true];
-    for (let i = 0; i < size; i++) {
-      sums[i] = 0;
-      for (let j = 0; j < size; j++) sums[i] += power[i * size + j];
-      largest = Math.max(largest, sums[i]);
-    }
-    for (let i = 0; i < size; i++) {
-      isSettled &&= Math.abs(sums[i] / largest - vector[i]) <= 1e-14 * vector[i];
-      vector[i] = sums[i] / largest;
-    }
-    if (isSettled) break;
-    for (let k = 0; k < power.length; k++) power[k] /= largest;
-    for (let i = 0; i < size; i++) {
-      for (let j = 0; j < size; j++) {
-        let sum = 0;
-        for (let k = 0; k < size; k++) sum += power[i * size + k] * power[k * size + j];
-        next[i * size + j] = sum;
-      }
-    }
-    [power, next] = [next, power];
-  }
-  return vector;
-}
 
 /**
  * A chain in which every state can reach every other; state i sends `levels[i]` bytes a slot.
