@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { InputError } from '../../src/support/errors.js';
 import { parseListenAddress } from '../../src/web/server.js';
@@ -123,7 +124,9 @@ describe('listening', () => {
 
 describe('slow clients', () => {
   test('one that says nothing, and one that drips its request, are cut off', async () => {
-    const { address } = await serve(view, { timeoutMs: 300 });
+    const { address } = await serve(view, { timeoutMs: 2000 });
+    // The server checks for late requests every 500 ms, and answers 408. Out of step with that, idleness is found first.
+    await sleep(300);
     const [silent, dripping] = [(await rawClient(address)).resume(), (await rawClient(address)).resume()];
     dripping.write('GET /metrics HTTP/1.1\r\nHost: x\r\nX-Slow: ');
     await eventually(
