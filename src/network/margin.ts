@@ -9,7 +9,7 @@ import type { Bounds, Least } from './bounds.js';
 import { withServers } from './edit.js';
 import { maxPacketBytes } from './elements/packets.js';
 import type { Refusal } from './method.js';
-import type { Flow, NetworkModel, Server } from './model.js';
+import { dataPath, type Flow, type NetworkModel, type Server } from './model.js';
 import { flowsNamed } from './topology.js';
 
 type BoundsOn = (model: NetworkModel) => Bounds | Refusal;
@@ -17,8 +17,6 @@ type BoundsOn = (model: NetworkModel) => Bounds | Refusal;
 function lagging(model: NetworkModel, lags: (server: Server) => boolean): NetworkModel {
   return withServers(model, (server) => (lags(server) ? { ...server, latencySlots: server.latencySlots + 1 } : server));
 }
-
-const dataPath = ({ path, window }: Flow): Server[] => path.slice(0, window?.dataHops);
 
 /** The most that can leave the flows' paths in a slot: at their ends, and at splits, which remove whole packets. */
 function leavingBytes(flows: readonly Flow[]): number {

@@ -5,7 +5,7 @@ import { NS_PER_SECOND } from '../support/units.js';
 import { durationField, parseYaml, rateField, readYamlFile } from '../support/yaml-file.js';
 import { arrivalsSchema, numeric } from './arrivals.js';
 import { elementFields, elementsOf, splitSchema, withSizesFromCapture } from './elements/schema.js';
-import type { Flow, NetworkModel, Server } from './model.js';
+import { dataPath, type Flow, type NetworkModel, type Server } from './model.js';
 import { forwardOrder } from './topology.js';
 
 const MAX_SERVERS = 200;
@@ -110,9 +110,8 @@ function modelOf(file: ModelFile, complain: Complain): Omit<NetworkModel, 'name'
   );
   if ('order' in sorted) return { slotNs: file.slot, servers: sorted.order, flows };
   const cycle = sorted.cycle.map((server) => server.name).join(' -> ');
-  const dataPaths = flows.map(({ path, window }) => path.slice(0, window?.dataHops));
   const advice =
-    'order' in forwardOrder([...servers.values()], dataPaths)
+    'order' in forwardOrder([...servers.values()], flows.map(dataPath))
       ? 'a feedbackPath closes it, so leave that out and add its time to the feedbackDelay'
       : 'give each direction of a link its own server';
   complain(['flows'], `the paths form the cycle ${cycle}; ${advice}`);

@@ -62,6 +62,11 @@ export function hasElements({ splits, packets, window }: Flow): boolean {
   return Boolean(splits ?? packets ?? window);
 }
 
+/** The servers that carry the flow's data, without those of its acknowledgements. */
+export function dataPath({ path, window }: Flow): Server[] {
+  return path.slice(0, window?.dataHops);
+}
+
 export interface NetworkModel {
   /** The file's name, for messages. */
   readonly name: string;

@@ -3,7 +3,7 @@ import { reportOn } from '../../src/network/report.js';
 import { simulateBacklogs, upperQuantile } from '../../src/simulation/queue.js';
 import { Random } from '../../src/simulation/random.js';
 import { exponentialLink } from './live/links.js';
-import { boundOf, modelOf, perSlot } from './models.js';
+import { boundOf, modelOf, observed, perSlot } from './models.js';
 
 /** Light traffic, with a burst of five slots once in `period` slots on average. */
 function withRareBursts(slots, period, burstBytes) {
@@ -15,11 +15,6 @@ function withRareBursts(slots, period, burstBytes) {
   }
   return bytes;
 }
-
-const observed = (name, bytes) =>
-  new Map([
-    [name, { origin: '-', recording: { slotNs: 1e6, slots: { bytes, classBytes: [] }, counters: {}, warnings: [] } }],
-  ]);
 
 test('a rare burst counts where a nearly full server remembers it for long', () => {
   const cross = withRareBursts(200_000, 50_000, 200_000);
@@ -43,7 +38,7 @@ test('a rare burst counts where a nearly full server remembers it for long', () 
   expect(result.backlogBytes).toBeLessThan(300_000);
 });
 
-test('bursts that are too rare for one source count for many', () => {
+test('the bound for many copies of a bursty trace covers their replay', () => {
   const [count, rate] = [100, 70_000];
   const bytes = withRareBursts(100_000, 20_000, 500_000);
   const model = modelOf({ a: rate }, { main: { path: ['a'], arrivals: { trace: '-', count } } });

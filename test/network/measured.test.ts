@@ -7,7 +7,7 @@ import { Random } from '../../src/simulation/random.js';
 import { exponentialTraffic, onOffTraffic, takeSlots } from '../../src/simulation/traffic.js';
 import { scratchFolder } from '../support/command.js';
 import { exponentialLink } from './live/links.js';
-import { boundOf, exponential, modelOf, seriesText } from './models.js';
+import { boundOf, exponential, modelOf, observed, seriesText } from './models.js';
 
 const folder = scratchFolder();
 const random = new Random(5);
@@ -87,10 +87,9 @@ describe('flows from traces', () => {
 describe('the margin', () => {
   const [rate, ticks] = [3000, 20];
   const slots = takeSlots(exponentialTraffic(new Random(2), 1000), 20_000);
-  const recording = { slotNs: 1e6, slots: { bytes: slots, classBytes: [] }, counters: {}, warnings: [] };
   const boundOn = (servers, main, more) =>
     boundOf(modelOf(servers, { main: { ...main, arrivals: { trace: '-', estimator: 'exponential' } } }, more), {
-      observations: new Map([['main', { origin: '-', recording }]]),
+      observations: observed('main', slots),
     });
 
   // Each slot's bytes come at one instant, early and late in turn. The slower server alone sets the backlog.

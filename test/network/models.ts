@@ -73,6 +73,11 @@ export function randomNetwork(seed, { unit = 1, kinds = Object.keys(TRAFFIC) } =
   return { model, flows: 'f1' in flows && below(4) === 0 ? ['main', 'f1'] : ['main'] };
 }
 
+export const recordingOf = (bytes) => ({ slotNs: 1e6, slots: { bytes, classBytes: [] }, counters: {}, warnings: [] });
+
+/** The observations of a model whose one measured flow has these slots of 1 ms. */
+export const observed = (flow, bytes) => new Map([[flow, { origin: '-', recording: recordingOf(bytes) }]]);
+
 /** Slots of 1 ms as a series file. */
 export const seriesText = (slots) =>
   `timestamp,bytes\n${[...slots].map((bytes, i) => `${i / 1000},${Math.round(bytes)}\n`).join('')}`;

@@ -1,5 +1,5 @@
 /** What happens to one flow before, between and behind its servers: packetisers, splits and a window. */
-import type { Flow } from '../../network/model.js';
+import { dataPath, type Flow } from '../../network/model.js';
 import type { Random } from '../random.js';
 import { packetSizes, type ParcelSource } from './packet-source.js';
 import { type Parcel, ParcelQueue } from './parcels.js';
@@ -25,7 +25,7 @@ export class Course {
     private readonly source: ParcelSource,
     random: Random,
   ) {
-    const servers = flow.path.slice(0, flow.window?.dataHops);
+    const servers = dataPath(flow);
     this.stretches = servers.map((server) => new ParcelQueue(SLACK * server.rateBytesPerSlot));
     this.splitters = servers.map((_, hop) =>
       (flow.splits ?? []).filter((split) => split.serversBefore === hop).map((split) => splitterOf(split, random)),

@@ -7,7 +7,7 @@ import { largestCount, leastRate } from '../../../src/network/planning/searches.
 import { planTraceBuffer, planTraceFlows, planTraceRate } from '../../../src/network/planning/trace-plans.js';
 import { Random } from '../../../src/simulation/random.js';
 import { exponentialTraffic, onOffTraffic, takeSlots } from '../../../src/simulation/traffic.js';
-import { boundOf, exponential, modelOf, perSlot } from '../models.js';
+import { boundOf, exponential, modelOf, observed, perSlot, recordingOf } from '../models.js';
 
 describe('plans on a model', () => {
   const options = { flows: ['main'] };
@@ -73,12 +73,7 @@ describe('plans on a trace', () => {
     const random = new Random(seed);
     return onOffTraffic(random, 0.8, 0.9, exponentialTraffic(random, 3000));
   };
-  const recording = {
-    slotNs: 1e6,
-    slots: { bytes: takeSlots(sourceOf(1), 20_000), classBytes: [] },
-    counters: {},
-    warnings: [],
-  };
+  const recording = recordingOf(takeSlots(sourceOf(1), 20_000));
   const settings = (more) => linkSettings({ slotNs: 1e6, ...more });
 
   /** The share of slots in which fresh traffic of the same kind leaves more than `level` in the queue. */
@@ -142,8 +137,7 @@ describe('plans on a model with traces agree with the bounds at their answers', 
   // One busy stretch passes the checks at a low load, and at a high one builds a queue that refutes the model.
   const draw = exponentialTraffic(new Random(3), 1000);
   const bytes = Float64Array.from({ length: 30_000 }, (_, slot) => draw() * (slot > 9000 && slot < 9150 ? 1.8 : 1));
-  const recording = { slotNs: 1e6, slots: { bytes, classBytes: [] }, counters: {}, warnings: [] };
-  const observations = new Map([['main', { origin: '-', recording }]]);
+  const observations = observed('main', bytes);
   const link = (rate, estimator, count = 1, others = 0) =>
     modelOf(
       { a: rate },
