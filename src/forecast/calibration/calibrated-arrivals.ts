@@ -18,7 +18,7 @@ interface Queue {
 
 /**
  * The calibrated tail down to `probability`, and below it the record as it is. Those rare backlogs cannot be left to
- * alpha: a later server remembers them for many slots, a span has many slots, and each copy of a source has its own.
+ * alpha: a later server remembers them for many slots, and a span has many slots.
  */
 function quantilesOf(record: DemandRecord, chances: readonly number[], probability: number): number[] {
   const calibrated = new CalibratedTail(record, probability);
@@ -66,7 +66,7 @@ export function calibratedArrivals(bytes: Float64Array, probability: number): Ar
     const read = queueFor(theta);
     let excess = 0;
     for (let i = 0; i < chances.length; i++) {
-      const mass = (chances[i - 1] ?? 1) - (chances[i + 1] ? chances[i] : 0);
+      const mass = (chances[i - 1] ?? 1) - (i + 1 < chances.length ? chances[i] : 0);
       excess += mass * Math.expm1(theta * read(({ quantiles }) => quantiles[i]));
     }
     return Math.log1p(excess) / theta;
